@@ -1,0 +1,214 @@
+"""The public edge: scalars, arrays and Series in, and a result of the same shape out."""
+
+import math
+import reprlib
+from collections.abc import Callable, Iterator, Mapping
+from numbers import Number
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from acttables.arrays import Floats, Ints, Real, Values
+from acttables.arrays.batches import distinct, flattened, slices, take
+from acttables.errors import ActTablesError, show, warn
+
+_SEQUENCES = (list, tuple, range, np.ndarray, pd.Series, pd.Index, pd.api.extensions.ExtensionArray)
+
+
+def as_floats(name: str, value: object) -> Floats:
+    """An argument as an array of floats, with NaN for whatever is missing."""
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise _not_a_number(name, value) from None
+    if isinstance(value, np.ma.MaskedArray):
+        array = np.where(np.ma.getmaskarray(value), np.nan, array)
+    if array.dtype.kind in "fiu":
+        return array.astype(np.float64, copy=False)
+    if array.dtype.kind in "mM":
+        raise _not_a_number(name, value)
+    array = np.asarray(value, dtype=object)
+    missing = pd.isna(array)
+    for item in array[~missing]:
+        if isinstance(item, bool | complex) or not isinstance(item, Number):
+            raise _not_a_number(name, item)
+    return np.where(missing, np.nan, array).astype(np.float64)
+
+
+def as_float(name: str, value: object) -> float:
+    """An argument that must be one finite number."""
+    array = as_floats(name, value)
+    if array.ndim or not np.isfinite(array):
+        raise ActTablesError(f"{name} must be one finite number, not {reprlib.repr(value)}")
+    return float(array)
+
+
+def as_flag(name: str, value: object) -> bool:
+    if isinstance(value, bool | np.bool_ | int | np.integer) and value in (0, 1):
+        return bool(value)
+    raise ActTablesError(f"{name} must be True or False, not {reprlib.repr(value)}")
+
+
+def as_term(n: object) -> object:
+    """A term with `None`, alone or among numbers, as infinity: for life, or for ever."""
+    if n is None:
+        return math.inf
+    if isinstance(n, list | tuple):
+        return [as_term(item) for item in n]
+    if isinstance(n, np.ndarray | pd.Series) and n.dtype == object:
+        return like(n, as_floats("n", as_term(n.tolist())))
+    return n
+
+
+def like(given: object, values: Floats) -> Values:
+    """`values` as the kind of thing that `given` is."""
+    if isinstance(given, pd.Series):
+        return pd.Series(values, index=given.index)
+    return values if np.ndim(values) else float(values)
+
+
+class Arguments:
+    """The arguments of one call, broadcast together.
+
+    `numbers` reach a formula as flat arrays, or as scalars where one value serves all. `choices`
+    (a frequency, a plan) change the shape of the formula, so they reach it one value at a time.
+    A number that is `None` stays `None`. Cases with anything missing never reach the formula.
+    """
+
+    def __init__(self, numbers: Mapping[str, object], choices: Mapping[str, object]) -> None:
+        self._common: dict[str, object] = {}
+        self._labels: dict[str, list[object]] = {}
+        arrays: dict[str, Floats] = {}
+        for name, value in numbers.items():
+            if value is None:
+                self._common[name] = None
+            else:
+                arrays[name] = as_floats(name, value)
+        for name, value in choices.items():
+            if isinstance(value, _SEQUENCES) or (value is not None and pd.isna(value) is True):  # type: ignore[call-overload]
+                arrays[name], self._labels[name] = _coded(value)
+            else:
+                self._common[name] = value
+
+        self.shape = _common_shape(arrays)
+        self.size = math.prod(self.shape)
+        self.index = _common_index({**numbers, **choices}, self.shape)
+        self._arrays = {
+            name: array.reshape(()) if array.size == 1 else flattened(array, self.shape)
+            for name, array in arrays.items()
+        }
+        self.missing: Any = np.False_
+        for array in self._arrays.values():
+            if array.size and math.isnan(array.min()):
+                self.missing = self.missing | np.isnan(array)
+
+    def groups(self) -> Iterator[tuple[Ints | slice, dict[str, Any]]]:
+        """Each set of cases that share their choices: where they stand, and their arguments."""
+        if self.size == 0 or self.missing.all():
+            return
+        present: Ints | slice = np.flatnonzero(~self.missing) if self.missing.any() else slice(None)
+        kinds, which = distinct(take(tuple(self._arrays[name] for name in self._labels), present))
+        for kind in range(int(which.max()) + 1):
+            where = present
+            if which.ndim:
+                where = np.flatnonzero(which == kind)
+                where = where if isinstance(present, slice) else present[where]
+            arguments = dict(self._common)
+            for name, array in self._arrays.items():
+                if name not in self._labels:
+                    arguments[name] = take(array, where)
+            for (name, labels), code in zip(self._labels.items(), kinds, strict=True):
+                arguments[name] = labels[int(code[kind] if np.ndim(code) else code)]
+            yield where, arguments
+
+    def shaped(self, flat: Floats) -> Values:
+        """Flat results as a float, an array or a Series, to match the arguments."""
+        if self.index is not None:
+            return pd.Series(flat, index=self.index, copy=False)
+        return flat.reshape(self.shape) if self.shape else float(flat[0])
+
+    def describe(self, position: int) -> dict[str, str]:
+        """The numbers of one case, for a message."""
+        return {
+            name: show(array[position] if array.ndim else array[()])
+            for name, array in self._arrays.items()
+        }
+
+
+def elementwise(
+    formula: Callable[..., Real],
+    numbers: Mapping[str, object],
+    choices: Mapping[str, object] | None = None,
+    *,
+    unsolved: str | None = None,
+    block: int | None = None,
+) -> Values:
+    """Apply a formula to every case.
+
+    A formula that may have no answer returns NaN there, and `unsolved` says why: an error for a
+    scalar, one warning for an array. `block` is how many cases to work on at a time.
+    """
+    arguments = Arguments(numbers, choices or {})
+    result = np.full(arguments.size, np.nan)
+    # Limits such as log(0) are taken on purpose, and np.where works out the branch that it drops.
+    with np.errstate(all="ignore"):
+        for where, case in arguments.groups():
+            part = result[where]
+            for run in slices(part.size, block or part.size):
+                part[run] = formula(**{name: take(value, run) for name, value in case.items()})
+            if not isinstance(where, slice):
+                result[where] = part
+    if unsolved and result.size and math.isnan(result.min()):
+        _report(arguments, np.isnan(result) & ~arguments.missing, unsolved)
+    return arguments.shaped(result)
+
+
+def _report(arguments: Arguments, failed: NDArray[np.bool_], reason: str) -> None:
+    if not failed.any():
+        return
+    first = int(np.argmax(failed))
+    reason = reason.format(**arguments.describe(first))
+    if not arguments.shape:
+        raise ActTablesError(reason)
+    warn(f"no answer for {failed.sum()} of {failed.size}, left as NaN; at position {first}, {reason}")
+
+
+def _coded(value: object) -> tuple[Floats, list[object]]:
+    """Choices as numbers that point into a list of the different ones."""
+    if isinstance(value, pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
+        items: Any = value
+    else:
+        items = value if isinstance(value, np.ndarray) else np.asarray(value, dtype=object)
+        items = items.ravel()
+    codes, labels = pd.factorize(items)
+    shape = np.shape(value)  # type: ignore[arg-type]
+    return np.where(codes < 0, np.nan, codes).reshape(shape), labels.tolist()
+
+
+def _common_shape(arrays: Mapping[str, Floats]) -> tuple[int, ...]:
+    shapes = {name: array.shape for name, array in arrays.items() if array.ndim}
+    try:
+        return np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        listed = ", ".join(f"{name} has shape {shape}" for name, shape in shapes.items())
+        raise ActTablesError(f"the arguments do not broadcast together: {listed}") from None
+
+
+def _common_index(given: Mapping[str, object], shape: tuple[int, ...]) -> "pd.Index[Any] | None":
+    series = [(name, value.index) for name, value in given.items() if isinstance(value, pd.Series)]
+    if not series:
+        return None
+    (first, index), *others = series
+    for name, other in others:
+        if not index.equals(other):
+            raise ActTablesError(
+                f"{first} and {name} are Series with different indexes: align them, "
+                "or pass .to_numpy() to pair them by position"
+            )
+    return index if shape == (len(index),) else None
+
+
+def _not_a_number(name: str, value: object) -> ActTablesError:
+    return ActTablesError(f"{name} must be a number or an array of numbers, not {reprlib.repr(value)}")

@@ -1,0 +1,105 @@
+"""Batches: nested tuples whose arrays hold one element for each of many cases.
+
+Lives, rates and payments are named tuples. Whatever in them is not an array (a table, a frequency,
+an age that all share) is common to every case. These functions treat such a tuple as a whole.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar, cast
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from acttables.arrays import Ints
+
+Batch = TypeVar("Batch")
+Array = NDArray[Any]
+
+
+def arrays_of(batch: object) -> Iterator[Array]:
+    if isinstance(batch, tuple):
+        for part in batch:
+            yield from arrays_of(part)
+    elif isinstance(batch, np.ndarray) and batch.ndim:
+        yield batch
+
+
+def mapped(batch: Batch, change: Callable[[Array], object]) -> Batch:
+    """The batch with `change` applied to each of its arrays."""
+    if isinstance(batch, tuple):
+        return cast(Batch, tuple.__new__(type(batch), [mapped(part, change) for part in batch]))
+    if isinstance(batch, np.ndarray) and batch.ndim:
+        return cast(Batch, change(batch))
+    return batch
+
+
+def shape_of(batch: object) -> tuple[int, ...]:
+    shapes = {array.shape for array in arrays_of(batch)}
+    return shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
+
+
+def take(batch: Batch, index: Array | slice | tuple[slice, None]) -> Batch:
+    """Some of the cases of a flat batch."""
+    return mapped(batch, lambda array: array[index])
+
+
+def flattened(batch: Batch, shape: tuple[int, ...]) -> Batch:
+    return mapped(batch, lambda array: np.broadcast_to(array, shape).ravel())
+
+
+def collapsed(batch: Batch) -> Batch:
+    """The batch with each constant array made a scalar, so that work on it is done once."""
+    return mapped(batch, lambda array: array.flat[0] if _is_constant(array) else array)
+
+
+def distinct(batch: Batch) -> tuple[Batch, Ints]:
+    """The different cases of a flat batch, and which of them each of its cases is."""
+    batch = collapsed(batch)
+    which: Ints = np.zeros((), dtype=np.intp)
+    count = 1
+    for array in arrays_of(batch):
+        codes, size = _codes(array)
+        if count * size >= 2**62:
+            which, count = _numbered(which)
+        which, count = (which * size + codes if count > 1 else codes), count * size
+    if which.ndim == 0:
+        return batch, which
+    which, count = _numbered(which, count)
+    examples = np.empty(count, dtype=np.intp)
+    examples[which] = np.arange(which.size)
+    return take(batch, examples), which
+
+
+def slices(count: int, size: int) -> Iterator[slice]:
+    """Runs of at most `size` that cover `count` cases."""
+    size = max(size, 1)
+    return (slice(start, min(start + size, count)) for start in range(0, count, size))
+
+
+def _is_constant(array: Array) -> bool:
+    return bool(array.flat[0] == array.flat[-1] and (array == array.flat[0]).all())
+
+
+def _codes(array: Array) -> tuple[Ints, int]:
+    """Small integers that tell the values apart, and a bound on them."""
+    low, high = array.min(), array.max()
+    if low > -(2**31) and high < 2**31 and high - low < array.size:
+        whole = array.astype(np.intp)
+        if (whole == array).all():
+            whole -= int(low)
+            return whole, int(high - low) + 1
+    return _numbered(array)
+
+
+def _numbered(keys: Array, bound: int | None = None) -> tuple[Ints, int]:
+    """Number the different keys from 0. Integers under a small bound need no hashing."""
+    if bound is not None and bound <= 4 * keys.size:
+        used = np.zeros(bound, dtype=bool)
+        used[keys] = True
+        found = np.flatnonzero(used)
+        numbers = np.empty(bound, dtype=np.intp)
+        numbers[found] = np.arange(found.size)
+        return numbers[keys], found.size
+    codes, values = pd.factorize(keys)
+    return codes, len(values)

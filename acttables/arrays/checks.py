@@ -1,0 +1,50 @@
+"""Checks on the arguments that annuities, insurances and policies share."""
+
+import math
+
+import numpy as np
+
+from acttables.arrays import Real
+from acttables.arrays.arguments import as_floats
+from acttables.arrays.snapping import is_whole
+from acttables.errors import ActTablesError, require, show
+
+MOST_TIMES = 1_000_000
+
+
+def not_negative(name: str, value: Real, *, endless: bool = False) -> None:
+    """A time or an amount: 0 or more, and finite unless it may be `endless`."""
+    require(value >= 0, f"{name} must be 0 or more, not {{value}}", value=value)
+    if not endless:
+        finite(name, value)
+
+
+def positive(name: str, value: Real) -> None:
+    require(value > 0, f"{name} must be more than 0, not {{value}}", value=value)
+    finite(name, value)
+
+
+def finite(name: str, value: Real) -> None:
+    require(np.isfinite(value), f"{name} must be finite, not {{value}}", value=value)
+
+
+def frequency(name: str, value: object) -> float:
+    """Times a year: a whole number, or infinity."""
+    times = float(as_floats(name, value))
+    if times != math.inf and not (1 <= times <= MOST_TIMES and times.is_integer()):
+        raise ActTablesError(
+            f"{name} must be a whole number of times a year, from 1 to {MOST_TIMES:,}, "
+            f"or math.inf for continuous, not {show(value)}"
+        )
+    return times
+
+
+def whole_periods(name: str, years: Real, m: float, m_name: str = "m") -> None:
+    """A span of years that holds a whole number of periods of 1/m."""
+    if m != math.inf:
+        require(
+            is_whole(years * m),
+            f"{name}={{years}} is not a whole number of periods with {m_name}={show(m)}: "
+            f"{name} * {m_name} must be whole",
+            years=years,
+        )

@@ -1,0 +1,66 @@
+"""The one error and the one warning, and the helpers that word them."""
+
+import sys
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+_PACKAGE = str(Path(__file__).parent / "_")[:-1]
+
+
+class ActTablesError(ValueError):
+    """Input that has no answer. The message names the value and what is allowed."""
+
+
+class ActTablesWarning(UserWarning):
+    """Input that has an answer, but perhaps not the one that was meant."""
+
+
+def warn(message: str) -> None:
+    """Warn, pointing at the caller's own line rather than at one of ours."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, ActTablesWarning, stacklevel=level)
+
+
+def show(value: object) -> str:
+    """A value as a message gives it: 65 rather than np.float64(65.0)."""
+    if isinstance(value, float | np.floating):
+        return f"{value:.12g}"
+    return str(value)
+
+
+def require(ok: ArrayLike, message: str, **values: ArrayLike) -> None:
+    """Raise unless `ok` holds everywhere, filling `message` from the first place that fails."""
+    holds = np.asarray(ok)
+    if holds.all():
+        return
+    holds, *columns = np.broadcast_arrays(holds, *values.values())
+    first = int(np.argmin(holds))
+    shown = {name: show(column.flat[first]) for name, column in zip(values, columns, strict=True)}
+    raise ActTablesError(message.format(**shown))
+
+
+def choose(what: str, given: object, known: Iterable[str]) -> str:
+    """The known name that `given` spells, whatever its letter case and its word separators."""
+    names = list(known)
+    if isinstance(given, str) and given in names:
+        return given
+    spellings = {_plain(name): name for name in names}
+    spelling = _plain(str(given))
+    if isinstance(given, str) and spelling in spellings:
+        return spellings[spelling]
+
+    from difflib import get_close_matches
+
+    nearest = get_close_matches(spelling, spellings, n=1, cutoff=0.5)
+    hint = f"did you mean {spellings[nearest[0]]!r}? Choose" if nearest else "choose"
+    raise ActTablesError(f"unknown {what} {given!r}: {hint} from {', '.join(names)}")
+
+
+def _plain(name: str) -> str:
+    return "".join(letter for letter in name.casefold() if letter not in " _-")

@@ -1,0 +1,79 @@
+"""Annuities-certain: closed forms at a level rate, and sums year by year otherwise."""
+
+import math
+
+import numpy as np
+
+from acttables.arrays import Floats, Real
+from acttables.arrays.batches import shape_of
+from acttables.arrays.quadrature import piecewise_integral
+from acttables.arrays.snapping import NEAR, ceil, floor, is_whole
+from acttables.errors import require
+from acttables.interest.amounts import Amounts
+from acttables.interest.discount import Curved, Discount, Flat, v
+from acttables.interest.exponentials import exprel, mean_time, span
+
+
+def annuity_certain(discount: Discount, amounts: Amounts, n: Real, m: float, due: bool) -> Real:
+    """The value of `n` years of payments, `m` times a year. NaN for a perpetuity that diverges."""
+    if isinstance(discount, Flat) and amounts.listed is None:
+        return _closed_form(discount.delta, amounts, n, m, due)
+
+    endless = np.isinf(n)
+    years = 0.0
+    if isinstance(discount, Curved) and endless.any():
+        years = max(0.0, float(np.ceil(discount.shape.level_from - np.min(discount.now))))
+        require(years < math.inf, "a perpetuity cannot be valued on a force function: give n")
+    term = np.where(endless, years, n)
+    value: Real = np.zeros(shape_of((discount, amounts, term)))
+    for k in range(int(ceil(term.max()))):
+        log_factor, later = amounts.after(k)
+        year = _year(discount.after(k), later, np.clip(term - k, 0, 1), m, due)
+        value = value + np.exp(log_factor - discount.log(k)) * year
+    if endless.any():
+        log_factor, later = amounts.after(years)
+        tail = _closed_form(discount.force(years), later, math.inf, m, due)
+        value = value + np.where(endless, np.exp(log_factor - discount.log(years)) * tail, 0.0)
+    return value
+
+
+def _closed_form(delta: Real, amounts: Amounts, n: Real, m: float, due: bool) -> Real:
+    """The payments valued as if continuous, then moved to the start or the end of each period."""
+    if amounts.is_level:
+        continuous = amounts.first * span(delta, n)
+    else:
+        years = floor(n)
+        net = delta - amounts.log_growth
+        mean_year = mean_time(net, years) - mean_time(net, 1.0)
+        whole = _sloped(delta, amounts.after(mean_year)[1], 1.0) * span(net, years) / exprel(-net)
+        rest = np.exp(-net * years) * _sloped(delta, amounts.after(years)[1], n - years)
+        continuous = whole + np.where(is_whole(n), 0.0, rest)
+    return continuous if m == math.inf else continuous / exprel(delta / (-m if due else m))
+
+
+def _sloped(delta: Real, amounts: Amounts, t: Real) -> Real:
+    """Continuous payment over the first `t` of a year, stepping as `amounts` do."""
+    level = amounts.first * span(delta, t)
+    if amounts.slope == 0 or amounts.steps == 1:
+        return level
+    stepped = t if amounts.steps == math.inf else floor(t * amounts.steps) / amounts.steps
+    mean = mean_time(delta, stepped) - mean_time(delta, 1 / amounts.steps)
+    last = stepped * np.exp(-delta * stepped) * span(delta, t - stepped)
+    return np.asarray(level + amounts.slope * (mean * span(delta, stepped) + last))
+
+
+def _year(discount: Discount, amounts: Amounts, t: Real, m: float, due: bool) -> Real:
+    """The first `t` of one year's payments."""
+    if isinstance(discount, Flat):
+        return _closed_form(discount.delta, Amounts(first=amounts.at(0.0)), t, m, due)
+    if m == math.inf:
+        steps = [] if amounts.steps == math.inf else np.arange(1, amounts.steps) / amounts.steps
+        return piecewise_integral(_flow, (discount, amounts), t, [*steps, *discount.kinks()])
+    start = np.arange(m).reshape(-1, *[1] * len(shape_of((discount, amounts, t)))) / m
+    paid = amounts.at(start) / m * v(discount, start if due else start + 1 / m)
+    return np.asarray(np.sum(np.where(start < t - NEAR, paid, 0.0), axis=0))
+
+
+def _flow(batch: tuple[Discount, Amounts], s: Floats) -> Real:
+    discount, amounts = batch
+    return amounts.at(s) * v(discount, s)

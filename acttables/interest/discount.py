@@ -1,0 +1,79 @@
+"""Discounting from a point in time, at a level rate or along a curve."""
+
+from typing import NamedTuple, Protocol, TypeAlias
+
+import numpy as np
+
+from acttables.arrays import Floats, Real
+
+
+class Shape(Protocol):
+    """A force of interest that varies with time."""
+
+    @property
+    def level_from(self) -> float:
+        """The time from which the force no longer changes."""
+
+    def force(self, t: Real) -> Floats: ...
+
+    def integral(self, t: Real) -> Floats:
+        """∫ δ(s) ds from 0 to t."""
+
+    def kinks(self, t: Real) -> list[Real]:
+        """The times in the year from `t` at which the force may jump."""
+
+
+class Flat(NamedTuple):
+    """A level force of interest."""
+
+    delta: Real
+
+    def log(self, t: Real) -> Real:
+        """-log v(t)."""
+        return self.delta * t
+
+    def force(self, t: Real) -> Real:
+        return self.delta
+
+    def after(self, t: Real) -> "Flat":
+        return self
+
+    def kinks(self) -> list[Real]:
+        return []
+
+    def raised(self, power: float) -> "Flat":
+        """The discount whose v is this one's to a power, as moments need."""
+        return Flat(self.delta * power)
+
+
+class Curved(NamedTuple):
+    """A curve, seen from time `now` on it."""
+
+    shape: Shape
+    now: Real = 0.0
+    power: float = 1.0
+
+    def log(self, t: Real) -> Real:
+        return self.power * (self.shape.integral(self.now + t) - self.shape.integral(self.now))
+
+    def force(self, t: Real) -> Real:
+        return self.power * self.shape.force(self.now + t)
+
+    def after(self, t: Real) -> "Curved":
+        return self._replace(now=self.now + t)
+
+    def kinks(self) -> list[Real]:
+        return [time - self.now for time in self.shape.kinks(self.now)]
+
+    def raised(self, power: float) -> "Curved":
+        return self._replace(power=self.power * power)
+
+
+Discount: TypeAlias = Flat | Curved
+
+NO_INTEREST = Flat(0.0)
+
+
+def v(discount: Discount, t: Real) -> Floats:
+    """The value now of 1 due at time t."""
+    return np.asarray(np.exp(-discount.log(t)))

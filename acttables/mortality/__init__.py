@@ -1,0 +1,1 @@
+"""Rates of mortality, and survival at and between birthdays."""
