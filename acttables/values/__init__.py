@@ -1,0 +1,1 @@
+"""Expected present values: annuities, insurances, premiums, reserves and losses."""

@@ -1,0 +1,150 @@
+"""Probabilities, annuities and insurances, as the symbols of the textbook.
+
+Each function checks its own arguments, then hands a stream of payments to `summation`.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from acttables.arrays import Real
+from acttables.arrays.arguments import as_flag, as_float
+from acttables.arrays.checks import frequency, not_negative, whole_periods
+from acttables.arrays.snapping import NEAR, ceil, is_whole
+from acttables.errors import ActTablesError, choose, require, show
+from acttables.interest.amounts import Amounts, amounts_for, check_steps
+from acttables.interest.certain import annuity_certain
+from acttables.interest.discount import NO_INTEREST, Discount
+from acttables.mortality.life import Status, p
+from acttables.values.payments import Annuity, Insurance, Woolhouse
+from acttables.values.summation import Lump, Stream, present_value
+
+
+def survival(life: Status, t: Real) -> Real:
+    not_negative("t", t, endless=True)
+    life.check_known(t)
+    return p(life, t)
+
+
+def failure(life: Status, t: Real, defer: Real) -> Real:
+    not_negative("t", t, endless=True)
+    not_negative("defer", defer)
+    life.check_known(defer + t)
+    return p(life, defer) * -np.expm1(-life.aged(defer).hazard(t))
+
+
+def expectation(life: Status, n: Real, complete: object) -> Real:
+    not_negative("n", n, endless=True)
+    m = math.inf if as_flag("complete", complete) else 1.0
+    require(
+        is_whole(n) | (m == math.inf),
+        "the curtate expectation counts whole years, so n must be whole, not {n}; "
+        "or pass complete=True",
+        n=n,
+    )
+    return present_value(Stream(Annuity(m, due=False), term=n), life, NO_INTEREST)
+
+
+def pure_endowment(life: Status, discount: Discount, n: Real) -> Real:
+    not_negative("n", n, endless=True)
+    life.check_known(n)
+    return present_value(Lump(n), life, discount)
+
+
+class LifeAnnuity(NamedTuple):
+    """An annuity's terms. The stream leaves out the guaranteed years, which it skips."""
+
+    stream: Stream
+    due: bool
+
+    def guaranteed(self, discount: Discount) -> Real:
+        """The value of the guaranteed payments, when they begin."""
+        payments, start, _, certain = self.stream
+        return annuity_certain(
+            discount.after(start), payments.amounts, certain, payments.m, self.due
+        )
+
+
+def life_annuity(
+    n: Real,
+    due: object,
+    defer: Real,
+    m: object,
+    vary: object,
+    steps: object,
+    growth: Real,
+    certain: Real,
+    method: object = "exact",
+) -> LifeAnnuity:
+    times, amounts = _checked(n, defer, m, vary, steps, growth)
+    in_advance = as_flag("due", due)
+    check_steps(amounts, times)
+    not_negative("certain", certain)
+    whole_periods("certain", certain, times)
+    require(
+        certain <= n + NEAR,
+        "certain={certain} guarantees more years than the term of n={n}",
+        certain=certain,
+        n=n,
+    )
+    how = choose("method", method, ("exact", "woolhouse2", "woolhouse3"))
+    if how == "exact":
+        return LifeAnnuity(Stream(Annuity(times, in_advance, amounts), defer, n, certain), in_advance)
+    require(
+        is_whole(n) & is_whole(certain) & (amounts.steps == 1),
+        f"method={how!r} works in whole years: n and certain must be whole, and steps 1",
+    )
+    payments = Woolhouse(times, in_advance, amounts, terms=int(how[-1]))
+    return LifeAnnuity(Stream(payments, defer, n, certain), in_advance)
+
+
+def annuity(life: Status, discount: Discount, **terms: Any) -> Real:
+    benefit = life_annuity(**terms)
+    value = present_value(benefit.stream, life, discount)
+    if np.any(benefit.stream.skip):
+        begins = present_value(Lump(benefit.stream.start), life, discount)
+        value = value + begins * benefit.guaranteed(discount)
+    return value
+
+
+def insurance(
+    life: Status,
+    discount: Discount,
+    n: Real,
+    endowment: object,
+    defer: Real,
+    m: object,
+    vary: object,
+    steps: object,
+    growth: Real,
+    moment: object,
+) -> Real:
+    times, amounts = _checked(n, defer, m, vary, steps, growth)
+    power = as_float("moment", moment)
+    if power < 1 or not power.is_integer():
+        raise ActTablesError(f"moment must be a whole number, 1 or more, not {show(moment)}")
+    discount = discount.raised(power)
+    value = present_value(Stream(Insurance(times, amounts, power), defer, n), life, discount)
+    if as_flag("endowment", endowment):
+        matures = present_value(Lump(defer + n), life, discount)
+        value = value + np.where(matures > 0, matures * _last_amount(amounts, n) ** power, 0.0)
+    return value
+
+
+def _checked(
+    n: Real, defer: Real, m: object, vary: object, steps: object, growth: Real
+) -> tuple[float, Amounts]:
+    not_negative("n", n, endless=True)
+    not_negative("defer", defer)
+    times = frequency("m", m)
+    whole_periods("n", n, times)
+    return times, amounts_for(vary, steps, growth, n)
+
+
+def _last_amount(amounts: Amounts, n: Real) -> Real:
+    """What a death at the very end of the term is paid, and so what maturity pays."""
+    year = np.where(np.isfinite(n), np.maximum(ceil(n) - 1, 0.0), 0.0)
+    log_factor, last = amounts.after(year)
+    within = n - year if amounts.drift else np.maximum(n - year - 2 * NEAR, 0.0)
+    return np.asarray(np.exp(log_factor) * last.at(within))

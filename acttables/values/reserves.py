@@ -1,0 +1,150 @@
+"""Premiums by the equivalence principle, and reserves."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from acttables.arrays import Real
+from acttables.arrays.checks import not_negative
+from acttables.arrays.snapping import NEAR
+from acttables.errors import ActTablesError, choose, require
+from acttables.interest.discount import Discount
+from acttables.mortality.life import Status
+from acttables.values.contract import Contract, contract
+from acttables.values.summation import Lump, present_value
+
+METHODS = ("prospective", "retrospective", "fpt", "zillmer")
+
+
+def premium(life: Status, discount: Discount, **terms: Any) -> Real:
+    return fair_premium(contract(**terms), life, discount)
+
+
+def reserve(
+    life: Status, discount: Discount, t: Real, premium: Real | None, method: object, **terms: Any
+) -> Real:
+    policy = contract(**terms)
+    how = choose("method", method, METHODS)
+    check_duration(policy, life, t)
+    if how in ("fpt", "zillmer") and premium is not None:
+        raise ActTablesError(f"method={how!r} sets its own premiums, so it cannot take premium=")
+    if how == "fpt":
+        return _preliminary_term(policy, life, discount, t)
+    if how == "zillmer":
+        return _zillmer(policy, life, discount, t)
+
+    P = premium_charged(policy, life, discount, premium)
+    value = prospective(policy, life, discount, t, P)
+    if how == "retrospective" and premium is not None:
+        # The past and the future add up to the value at issue, which is nil for a fair premium.
+        # Accumulating the past instead would divide its rounding error by a tiny E at old ages.
+        kept = present_value(Lump(t), life, discount)
+        require(kept > 0, "no one survives to t={t}, so there is no retrospective reserve", t=t)
+        value = value - prospective(policy, life, discount, 0.0, P) / kept
+    return value
+
+
+def fair_premium(policy: Contract, life: Status, discount: Discount) -> Real:
+    """The yearly premium at which the policy is worth nothing at issue."""
+    outgo, income = _outgo_and_income(policy, life, discount, 0.0)
+    require(
+        income > 1e-9,
+        "no premium can fund this policy: refunds and expenses take all of every premium "
+        "(a premium of 1 a year leaves {income} after them)",
+        income=np.round(income, 9),
+    )
+    return outgo / income
+
+
+def premium_charged(
+    policy: Contract, life: Status, discount: Discount, premium: Real | None
+) -> Real:
+    if premium is None:
+        return fair_premium(policy, life, discount)
+    not_negative("premium", premium)
+    return premium
+
+
+def prospective(policy: Contract, life: Status, discount: Discount, t: Real, P: Real) -> Real:
+    outgo, income = _outgo_and_income(policy, life, discount, t)
+    value = outgo - P * income
+    # What is left of two equal sides is rounding, and would print as -1.4e-17.
+    return np.where(np.abs(value) < 1e-15 * np.abs(outgo), 0.0, value)
+
+
+def check_duration(policy: Contract, life: Status, t: Real) -> None:
+    not_negative("t", t)
+    require(
+        t <= policy.end + NEAR,
+        "t={t} is after the contract has ended, at {end} years",
+        t=t,
+        end=policy.end,
+    )
+    life.aged(t).check_alive(unless=np.asarray(t > policy.end - NEAR))
+
+
+def _outgo_and_income(
+    policy: Contract, life: Status, discount: Discount, t: Real
+) -> tuple[Real, Real]:
+    """At time t: the value of the fixed outgo, and of a premium of 1 less what it brings on."""
+    outgo: Real = 0.0
+    income: Real = 0.0
+    for item in policy.items:
+        value = present_value(item.flow, life, discount, t)
+        if np.any(item.fixed):
+            outgo = outgo + item.fixed * value
+        if np.any(item.per_premium):
+            income = income - item.per_premium * value
+    return outgo, income
+
+
+def _preliminary_term(policy: Contract, life: Status, discount: Discount, t: Real) -> Real:
+    """The first year's premium pays for that year's cover alone, and the later ones for the rest."""
+    if policy.expenses is not None:
+        raise ActTablesError(
+            "method='fpt' is a net premium method and takes no expenses: "
+            "use method='zillmer' or 'prospective' with them"
+        )
+    require(
+        (policy.premiums.term > 1 + NEAR) & (life.horizon() > 1 + NEAR),
+        "method='fpt' needs premiums after the first year, but pay={pay}",
+        pay=np.minimum(policy.premiums.term, life.horizon()),
+    )
+    P = fair_premium(policy, life, discount)
+
+    def benefits(at: Real, until: Real) -> Real:
+        items = [item for item in policy.items if item.account != "premium"]
+        return sum(
+            (item.size(P) * present_value(item.flow, life, discount, at, until) for item in items),
+            start=np.zeros(()),
+        )
+
+    def premiums(at: Real, until: Real, skip: float = 0.0) -> Real:
+        return present_value(policy.premiums._replace(skip=skip), life, discount, at, until)
+
+    alpha = benefits(0.0, 1.0) / premiums(0.0, 1.0)
+    beta = benefits(1.0, math.inf) / premiums(1.0, math.inf)
+    value = benefits(t, math.inf) - alpha * premiums(t, 1.0) - beta * premiums(t, math.inf, 1.0)
+    return np.where((t < NEAR) | (np.abs(t - 1) < NEAR), 0.0, value)
+
+
+def _zillmer(policy: Contract, life: Status, discount: Discount, t: Real) -> Real:
+    """The net reserve, less the part of the extra first-year expense not yet recovered."""
+    costs, premiums = policy.expenses, policy.premiums
+    if costs is None:
+        raise ActTablesError(
+            "method='zillmer' spreads the initial expenses over the premiums, so it needs them: "
+            "pass, say, expenses=at.Expenses(initial_per_amount=0.035)"
+        )
+    first_year = fair_premium(policy, life, discount) * present_value(
+        premiums, life, discount, until=1.0
+    )
+    extra = (
+        (costs.initial - costs.renewal)
+        + (costs.initial_per_amount - costs.renewal_per_amount) * policy.amount
+        + (costs.initial_pct - costs.renewal_pct) * first_year
+    )
+    unpaid = present_value(premiums, life, discount, t) / present_value(premiums, life, discount)
+    net = policy.net()
+    return prospective(net, life, discount, t, fair_premium(net, life, discount)) - extra * unpaid
