@@ -172,7 +172,9 @@ def _report(arguments: Arguments, failed: NDArray[np.bool_], reason: str) -> Non
     reason = reason.format(**arguments.describe(first))
     if not arguments.shape:
         raise ActTablesError(reason)
-    warn(f"no answer for {failed.sum()} of {failed.size}, left as NaN; at position {first}, {reason}")
+    warn(
+        f"no answer for {failed.sum()} of {failed.size}, left as NaN; at position {first}, {reason}"
+    )
 
 
 def _coded(value: object) -> tuple[Floats, list[object]]:
@@ -211,4 +213,6 @@ def _common_index(given: Mapping[str, object], shape: tuple[int, ...]) -> "pd.In
 
 
 def _not_a_number(name: str, value: object) -> ActTablesError:
-    return ActTablesError(f"{name} must be a number or an array of numbers, not {reprlib.repr(value)}")
+    return ActTablesError(
+        f"{name} must be a number or an array of numbers, not {reprlib.repr(value)}"
+    )

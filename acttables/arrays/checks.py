@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from acttables.arrays import Real
-from acttables.arrays.arguments import as_floats
+from acttables.arrays.arguments import as_float, as_floats
 from acttables.arrays.snapping import is_whole
 from acttables.errors import ActTablesError, require, show
 
@@ -26,6 +26,13 @@ def positive(name: str, value: Real) -> None:
 
 def finite(name: str, value: Real) -> None:
     require(np.isfinite(value), f"{name} must be finite, not {{value}}", value=value)
+
+
+def whole_number(name: str, value: object, least: int = 0) -> int:
+    number = as_float(name, value)
+    if number < least or not number.is_integer():
+        raise ActTablesError(f"{name} must be a whole number, {least} or more, not {show(value)}")
+    return int(number)
 
 
 def frequency(name: str, value: object) -> float:

@@ -1,12 +1,12 @@
 """A level rate of compound interest, in each of its forms."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from acttables.arrays import Real, Values
-from acttables.arrays.arguments import as_floats, elementwise, like
+from acttables.arrays import Real
+from acttables.arrays.arguments import as_floats, like
 from acttables.errors import ActTablesError
 from acttables.interest.discount import Flat
 from acttables.interest.rates import above_total_loss, read_rate
@@ -21,19 +21,14 @@ class Interest:
         above_total_loss("i", rates)
         self.i = like(given, rates)
 
-    def apply(
-        self,
-        formula: Callable[..., Real],
-        numbers: Mapping[str, object],
-        choices: Mapping[str, object] | None = None,
-        **options: Any,
-    ) -> Values:
-        """Apply `formula(discount, ...)` to every case, with the rate broadcast among them."""
 
-        def at_rate(i: Real, **case: Any) -> Real:
-            return formula(Flat(np.log1p(i)), **case)
+def bind(
+    rate: Interest, formula: Callable[..., Any]
+) -> tuple[Callable[..., Any], dict[str, object]]:
+    def at_rate(i: Real, **case: Any) -> Any:
+        return formula(Flat(np.log1p(i)), **case)
 
-        return elementwise(at_rate, {**numbers, "i": self.i}, choices, **options)
+    return at_rate, {"i": rate.i}
 
 
 def as_interest(i: object) -> Interest:

@@ -25,7 +25,7 @@ def closing_name(close: object) -> str | None:
     return choose("way to close a table", close, ("append", "last", "extrapolate"))
 
 
-def closed(rates: Rates, how: str | None) -> tuple[Rates, str]:
+def closed(rates: Rates, how: str | None, *, quietly: bool = False) -> tuple[Rates, str]:
     """The table closed, and the word for its basis: "given", "open", or `how`."""
     if rates.is_closed:
         return rates, "given"
@@ -36,7 +36,7 @@ def closed(rates: Rates, how: str | None) -> tuple[Rates, str]:
     if how == "extrapolate":
         return _continued(rates, _extrapolated(rates)), how
     share = rates.l[-1] / rates.l[0]
-    if share > MATERIAL:
+    if share > MATERIAL and not quietly:
         warn(
             f"the table was closed by adding age {rates.last_age + 1} with qx = 1, but "
             f"{share:.2%} of its lives reach that age, so values for life will be off: "

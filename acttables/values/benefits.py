@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from acttables.arrays import Real
-from acttables.arrays.arguments import as_flag, as_float
-from acttables.arrays.checks import frequency, not_negative, whole_periods
+from acttables.arrays.arguments import as_flag
+from acttables.arrays.checks import frequency, not_negative, whole_number, whole_periods
 from acttables.arrays.snapping import NEAR, ceil, is_whole
-from acttables.errors import ActTablesError, choose, require, show
+from acttables.errors import choose, require
 from acttables.interest.amounts import Amounts, amounts_for, check_steps
 from acttables.interest.certain import annuity_certain
 from acttables.interest.discount import NO_INTEREST, Discount
@@ -90,7 +90,9 @@ def life_annuity(
     )
     how = choose("method", method, ("exact", "woolhouse2", "woolhouse3"))
     if how == "exact":
-        return LifeAnnuity(Stream(Annuity(times, in_advance, amounts), defer, n, certain), in_advance)
+        return LifeAnnuity(
+            Stream(Annuity(times, in_advance, amounts), defer, n, certain), in_advance
+        )
     require(
         is_whole(n) & is_whole(certain) & (amounts.steps == 1),
         f"method={how!r} works in whole years: n and certain must be whole, and steps 1",
@@ -121,9 +123,7 @@ def insurance(
     moment: object,
 ) -> Real:
     times, amounts = _checked(n, defer, m, vary, steps, growth)
-    power = as_float("moment", moment)
-    if power < 1 or not power.is_integer():
-        raise ActTablesError(f"moment must be a whole number, 1 or more, not {show(moment)}")
+    power = whole_number("moment", moment, least=1)
     discount = discount.raised(power)
     value = present_value(Stream(Insurance(times, amounts, power), defer, n), life, discount)
     if as_flag("endowment", endowment):

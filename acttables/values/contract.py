@@ -69,7 +69,9 @@ def contract(
     if kind != "pure_endowment":
         whole_periods("n", n, benefit_times, "benefit_m")
     elif benefit_times != 1 and refunded != "death":
-        warn(f"benefit_m={show(benefit_times)} has no effect: a pure endowment pays nothing on death")
+        warn(
+            f"benefit_m={show(benefit_times)} has no effect: a pure endowment pays nothing on death"
+        )
     if not (expenses is None or isinstance(expenses, Expenses)):
         raise ActTablesError(f"expenses must be an at.Expenses(...), not {expenses!r}")
 
@@ -166,7 +168,9 @@ def _refund(
             defer=defer,
         )
     paid_so_far = Amounts(first=1 / m, slope=1.0, steps=m)
-    afterwards = Stream(Insurance(benefit_m), 0.0, np.where(np.isfinite(pay), until, 0), paid_in_all)
+    afterwards = Stream(
+        Insurance(benefit_m), 0.0, np.where(np.isfinite(pay), until, 0), paid_in_all
+    )
     return [
         Item("death", Stream(Insurance(benefit_m, paid_so_far), term=pay), per_premium=1.0),
         Item("death", afterwards, per_premium=paid_in_all),

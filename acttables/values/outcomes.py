@@ -27,7 +27,12 @@ def realised(flow: Stream | Lump, discount: Discount, T: Floats, since: Real = 0
         year = np.floor(np.maximum(u, 0.0))
         log_factor, amounts = payments.amounts.after(year)
         paid = T if m == math.inf else start + np.ceil(u * m) / m
-        return ((u > skip) & (u < term)) * np.exp(log_factor) * amounts.at(u - year) * v(discount, paid)
+        return (
+            ((u > skip) & (u < term))
+            * np.exp(log_factor)
+            * amounts.at(u - year)
+            * v(discount, paid)
+        )
 
     lo = np.maximum(skip, since - start)
     hi = np.maximum(np.minimum(u, term), lo)

@@ -67,7 +67,9 @@ class Insurance(NamedTuple):
         batch = (self, life, discount, lo, hi)
         for start, a, b in _periods(batch, _grid(self.m, self.amounts.steps), lo, hi):
             amount = self.amounts.at(lo + a if self.amounts.drift else start)
-            part = _Period(life.aged(a), discount.after(a), amount, self.amounts.drift, self.moment, self.cause)
+            part = _Period(
+                life.aged(a), discount.after(a), amount, self.amounts.drift, self.moment, self.cause
+            )
             paid = b if self.m == math.inf else (floor(start * self.m) + 1) / self.m - lo
             # By parts, ∫ f dF = f F - ∫ f' F for a benefit f and deaths F. That needs no density,
             # so it holds where all die at one instant.
@@ -141,7 +143,9 @@ def _grid(*frequencies: float) -> int:
     return math.lcm(*(int(times) for times in frequencies if times != math.inf))
 
 
-def _periods(batch: object, count: int, lo: Real, hi: Real) -> Iterator[tuple[Floats, Floats, Floats]]:
+def _periods(
+    batch: object, count: int, lo: Real, hi: Real
+) -> Iterator[tuple[Floats, Floats, Floats]]:
     """The year's periods along a new first axis, a few at a time.
 
     For each: its start within the year, and the times from `lo` at which its part begins and ends.

@@ -1,0 +1,400 @@
+"""The `.act` accessor: the public names, each handing on to the mathematics."""
+
+import os
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from acttables.arrays import Values
+from acttables.arrays.arguments import as_term
+from acttables.errors import require
+from acttables.frames import editing
+from acttables.frames.basis import basis_of
+from acttables.frames.calls import Call, Terms, benefit_terms, policy_terms
+from acttables.interest.amounts import term_for
+from acttables.mortality.life import Life
+from acttables.values import benefits, reserves
+from acttables.values.expenses import Expenses
+from acttables.values.loss import Loss, annuity_value, policy_loss
+
+
+@pd.api.extensions.register_dataframe_accessor("act")
+class Act:
+    """Actuarial values of a table: any frame with ages and a column qx or lx.
+
+    Numbers broadcast as in NumPy. Scalars give a float, arrays an array, and a Series a Series.
+    With `x` left out, the result is a Series over all ages. Every value takes `i=` and
+    `fractional=`, for that call alone.
+    """
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        self._frame = frame
+
+    @property
+    def basis(self) -> dict[str, Any]:
+        """A copy of what the table rests on. It is empty for a frame that has no basis.
+
+        >>> ilt.act.basis["i"], ilt.act.basis["fractional"]
+        (0.06, 'udd')
+        """
+        return basis_of(self._frame)
+
+    def with_basis(self, *, i: object = None, fractional: str | None = None) -> pd.DataFrame:
+        """The same lives, with new columns at another rate or under another assumption.
+
+        >>> round(ilt.act.with_basis(i="4%").act.a_x(65, due=True), 4)
+        11.3558
+        """
+        return editing.with_basis(self._frame, i, fractional)
+
+    def rebuild(self, source: str = "qx", *, close: str | bool | None = None) -> pd.DataFrame:
+        """A new table, with every column worked out again from the one that was edited.
+
+        `source` is "qx", "lx", "px" or "dx". A table that was closed stays closed and a slice
+        stays open, unless `close` says otherwise, as in `life_table`.
+
+        >>> heavier = ilt.assign(qx=ilt["qx"] * 1.1).act.rebuild("qx")
+        >>> round(heavier.act.q_x(65) / ilt.act.q_x(65), 6)
+        1.1
+        """
+        return editing.rebuild(self._frame, source, close)
+
+    def to_excel(self, path: str | os.PathLike[str]) -> None:
+        """Write the table and its basis to an .xlsx workbook."""
+        from acttables.files.saving import save
+
+        save(self._frame, path, endings=(".xlsx",))
+
+    def l_x(self, x: object = None, *, i: object = None, fractional: str | None = None) -> Values:
+        """The survivors at age x, l_x.
+
+        >>> round(ilt.act.l_x(65.5), 2)
+        74536.5
+        """
+        return Call.on(self._frame, x, fractional, i).survivors()
+
+    def p_x(
+        self, x: object = None, t: object = 1, *, i: object = None, fractional: str | None = None
+    ) -> Values:
+        """The probability of surviving t years: tp_x = l_(x+t) / l_x.
+
+        >>> round(ilt.act.p_x(40, 25), 6)
+        0.808958
+        """
+        call = Call.on(self._frame, x, fractional, i)
+        return call.probability(benefits.survival, Terms({"t": t}))
+
+    def q_x(
+        self,
+        x: object = None,
+        t: object = 1,
+        *,
+        defer: object = 0,
+        i: object = None,
+        fractional: str | None = None,
+    ) -> Values:
+        """The probability of dying in the t years after `defer`: u|tq_x = up_x · tq_(x+u).
+
+        >>> round(ilt.act.q_x(0, 50), 6)
+        0.10491
+        """
+        call = Call.on(self._frame, x, fractional, i)
+        return call.probability(benefits.failure, Terms({"t": t, "defer": defer}))
+
+    def mu_x(self, x: object = None, *, i: object = None, fractional: str | None = None) -> Values:
+        """The force of mortality under the fractional assumption; on a birthday, just after it.
+
+        >>> round(at.life_table(qx=[0.1, 1]).act.mu_x(0.25, fractional="balducci"), 6)
+        0.108108
+        """
+        return Call.on(self._frame, x, fractional, i).probability(Life.force, Terms())
+
+    def e_x(
+        self,
+        x: object = None,
+        n: object = None,
+        *,
+        complete: bool = False,
+        i: object = None,
+        fractional: str | None = None,
+    ) -> Values:
+        """The expectation of life over n years: curtate, Σ kp_x, or `complete`, ∫ tp_x dt.
+
+        >>> round(ilt.act.e_x(65), 4), round(ilt.act.e_x(65, complete=True), 4)
+        (15.0217, 15.5217)
+        """
+        terms = Terms({"n": as_term(n)}, {"complete": complete})
+        return Call.on(self._frame, x, fractional, i).probability(benefits.expectation, terms)
+
+    def E_x(
+        self, x: object = None, n: object = None, *, i: object = None, fractional: str | None = None
+    ) -> Values:
+        """The pure endowment of 1 in n years: nE_x = v^n np_x = D_(x+n) / D_x.
+
+        >>> round(ilt.act.E_x(45, 20), 5)
+        0.25634
+        """
+        require(n is not None, "a pure endowment needs its term: give n")
+        call = Call.on(self._frame, x, fractional, i)
+        return call.value(benefits.pure_endowment, Terms({"n": as_term(n)}))
+
+    def a_x(
+        self,
+        x: object = None,
+        n: object = None,
+        *,
+        due: bool = False,
+        defer: object = 0,
+        m: object = 1,
+        vary: object = None,
+        steps: object = 1,
+        growth: object = 0,
+        certain: object = 0,
+        method: str = "exact",
+        i: object = None,
+        fractional: str | None = None,
+    ) -> Values:
+        """A life annuity of 1 a year: a_x = N_(x+1) / D_x, or if `due`, ä_x = N_x / D_x.
+
+        Parameters
+        ----------
+        n
+            The years of payment, counted from the end of the deferral. By default, for life.
+        due
+            Whether payments are in advance. By default they are in arrears.
+        defer
+            The years before payments begin.
+        m
+            Payments a year, each of 1/m; `math.inf` is continuous.
+        vary
+            "increasing" (1, 2, 3, ...), "decreasing" (n, n-1, ..., 1), or the amounts by year.
+        steps
+            How many times a year `vary` steps.
+        growth
+            Payments in year k = 0, 1, ... are multiplied by (1 + growth)^k.
+        certain
+            The years guaranteed once payments begin.
+        method
+            "exact" under the fractional assumption, "woolhouse2" or "woolhouse3".
+
+        Examples
+        --------
+        >>> round(ilt.act.a_x(65, due=True), 6)
+        9.896928
+        >>> round(ilt.act.a_x(90, due=True, m=12, fractional="balducci"), 6)
+        3.144172
+        """
+        terms = benefit_terms(n, defer, m, vary, steps, growth, due=due, method=method)
+        call = Call.on(self._frame, x, fractional, i)
+        return call.value(benefits.annuity, terms.plus(certain=certain))
+
+    def A_x(
+        self,
+        x: object = None,
+        n: object = None,
+        *,
+        endowment: bool = False,
+        defer: object = 0,
+        m: object = 1,
+        vary: object = None,
+        steps: object = 1,
+        growth: object = 0,
+        moment: object = 1,
+        i: object = None,
+        fractional: str | None = None,
+    ) -> Values:
+        """An insurance of 1: A_x = M_x / D_x, or for a term, (M_x - M_(x+n)) / D_x.
+
+        Parameters
+        ----------
+        n, defer, vary, steps, growth
+            As in `a_x`.
+        endowment
+            Whether those who survive the term are paid too, with the last year's amount.
+        m
+            The claim is paid at the end of the 1/m-th of a year of death; `math.inf` is at once.
+        moment
+            2 gives the second moment of the present value, and so on.
+
+        Examples
+        --------
+        >>> round(ilt.act.A_x(30), 7), round(ilt.act.A_x(45, 20), 7)
+        (0.1024835, 0.0884643)
+        """
+        terms = benefit_terms(n, defer, m, vary, steps, growth, endowment=endowment, moment=moment)
+        if term_for(vary, n) is None:
+            require(not np.any(endowment), "endowment=True pays at the end of a term: give n")
+        return Call.on(self._frame, x, fractional, i).value(benefits.insurance, terms)
+
+    def premium(
+        self,
+        x: object = None,
+        n: object = None,
+        *,
+        plan: object = None,
+        pay: object = None,
+        defer: object = 0,
+        m: object = 1,
+        benefit_m: object = 1,
+        amount: object = 1,
+        expenses: Expenses | None = None,
+        refund: str | None = None,
+        i: object = None,
+        fractional: str | None = None,
+    ) -> Values:
+        """The level yearly premium that pays for a policy: P = A / ä.
+
+        Parameters
+        ----------
+        n
+            The term, counted from the end of the deferral.
+        plan
+            "whole_life" (the default without `n`), "term", "endowment", "pure_endowment", or
+            "annuity", which pays `amount` a year in advance after `defer`.
+        pay
+            The years of premiums. By default the whole contract; for an annuity, its deferral.
+        m
+            Premiums a year, in advance. The result is the yearly total.
+        benefit_m
+            The benefit's own `m`.
+        expenses
+            An `Expenses`, for the gross premium.
+        refund
+            Returns the premiums paid, without interest, on "death" or on "survival".
+
+        Examples
+        --------
+        >>> round(ilt.act.premium(47, 20, plan="endowment", amount=1000), 3)
+        30.538
+        """
+        terms = policy_terms(n, plan, pay, defer, m, benefit_m, amount, expenses, refund)
+        return Call.on(self._frame, x, fractional, i).value(reserves.premium, terms)
+
+    def reserve(
+        self,
+        x: object = None,
+        t: object = None,
+        n: object = None,
+        *,
+        plan: object = None,
+        pay: object = None,
+        defer: object = 0,
+        m: object = 1,
+        benefit_m: object = 1,
+        amount: object = 1,
+        expenses: Expenses | None = None,
+        refund: str | None = None,
+        premium: object = None,
+        method: str = "prospective",
+        i: object = None,
+        fractional: str | None = None,
+    ) -> Values:
+        """The reserve at duration t, just before a premium then due: tV = A_(x+t) - P ä_(x+t).
+
+        Parameters
+        ----------
+        x, n, plan, pay, defer, m, benefit_m, amount, expenses, refund
+            The policy at issue, as in `premium`.
+        premium
+            The yearly premium that is charged, if not the one that `premium` gives.
+        method
+            "prospective", "retrospective", "fpt" (full preliminary term) or "zillmer".
+
+        Examples
+        --------
+        >>> round(ilt.act.reserve(35, 10, amount=100_000), 2)
+        8319.13
+        """
+        terms = policy_terms(n, plan, pay, defer, m, benefit_m, amount, expenses, refund)
+        terms = terms.plus(t=t, premium=premium).choosing(method=method)
+        call = Call.on(self._frame, x, fractional, i)
+        return (call.reaching(t) if x is None else call).value(reserves.reserve, terms)
+
+    def schedule(
+        self,
+        x: object,
+        n: object = None,
+        *,
+        plan: str | None = None,
+        pay: object = None,
+        defer: object = 0,
+        m: object = 1,
+        benefit_m: object = 1,
+        amount: object = 1,
+        expenses: Expenses | None = None,
+        refund: str | None = None,
+        premium: object = None,
+        i: object = None,
+        fractional: str | None = None,
+    ) -> pd.DataFrame:
+        """One policy year by year, with the arguments of `reserve`. In each row,
+
+        opening_reserve + premium - expenses - survival_benefit + interest - cost_of_insurance
+        = reserve, and cost_of_insurance = qx · amount_at_risk.
+
+        >>> years = ilt.act.schedule(47, 2, plan="endowment", amount=1000)
+        >>> years[["premium", "interest", "cost_of_insurance", "reserve"]].round(2)
+              premium  interest  cost_of_insurance  reserve
+        year
+        1      459.12     27.55               2.40   484.27
+        2      459.12     56.60               0.00  1000.00
+        """
+        terms = policy_terms(n, plan, pay, defer, m, benefit_m, amount, expenses, refund)
+        return Call.on(self._frame, x, fractional, i).schedule(terms.plus(premium=premium))
+
+    def loss(
+        self,
+        x: object = None,
+        n: object = None,
+        *,
+        t: object = 0,
+        plan: object = None,
+        pay: object = None,
+        defer: object = 0,
+        m: object = 1,
+        benefit_m: object = 1,
+        amount: object = 1,
+        expenses: Expenses | None = None,
+        refund: str | None = None,
+        premium: object = None,
+        i: object = None,
+        fractional: str | None = None,
+    ) -> Loss:
+        """The insurer's loss at duration t, tL: outgo less premiums, given the time of death.
+
+        It takes the arguments of `reserve`, and has `mean`, `var`, `std`, `cdf` and `quantile`.
+
+        >>> round(ilt.act.loss(35, t=10, amount=100_000).mean, 2)
+        8319.13
+        """
+        terms = policy_terms(n, plan, pay, defer, m, benefit_m, amount, expenses, refund)
+        call = Call.on(self._frame, x, fractional, i)
+        call = call.reaching(t) if x is None else call
+        return call.distribution(policy_loss, terms.plus(t=t, premium=premium))
+
+    def annuity_distribution(
+        self,
+        x: object = None,
+        n: object = None,
+        *,
+        due: bool = False,
+        defer: object = 0,
+        m: object = 1,
+        vary: object = None,
+        steps: object = 1,
+        growth: object = 0,
+        certain: object = 0,
+        i: object = None,
+        fractional: str | None = None,
+    ) -> Loss:
+        """The present value of the annuity `a_x` as a random variable, with its `var` and `cdf`.
+
+        For ä_x the variance is (²A_x - A_x²) / d².
+
+        >>> round(ilt.act.annuity_distribution(65, due=True).var, 4)
+        13.2987
+        """
+        terms = benefit_terms(n, defer, m, vary, steps, growth, due=due)
+        call = Call.on(self._frame, x, fractional, i)
+        return call.distribution(annuity_value, terms.plus(certain=certain))

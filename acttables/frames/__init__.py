@@ -1,0 +1,1 @@
+"""Tables as DataFrames: making them, and reading them back for each call."""

@@ -1,0 +1,41 @@
+"""A table's basis: plain JSON in the frame's `attrs`."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from acttables.interest.compound import single_rate
+from acttables.mortality.fractional import assumption_name
+
+KEY = "acttables"
+
+Basis: TypeAlias = Mapping[str, Any]
+
+
+def basis_of(frame: pd.DataFrame) -> dict[str, Any]:
+    """A copy of the frame's basis, which is empty if it has none."""
+    stored = frame.attrs.get(KEY)
+    return deepcopy(stored) if isinstance(stored, dict) else {}
+
+
+def revised(basis: Basis, i: object = None, fractional: object = None) -> dict[str, Any]:
+    """The basis with another rate or assumption, where one is given."""
+    return {
+        "name": None,
+        "source": None,
+        **basis,
+        "i": basis.get("i") if i is None else single_rate(i),
+        "fractional": basis.get("fractional")
+        if fractional is None
+        else assumption_name(fractional),
+    }
+
+
+def title(basis: Basis) -> str:
+    """What a message calls the table."""
+    name = basis.get("name")
+    if not name:
+        return "the table"
+    return f"the {name}" if "table" in name.casefold() else f"the table {name!r}"
