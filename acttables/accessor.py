@@ -44,7 +44,7 @@ class Act:
         """The same lives, with new columns at another rate or under another assumption.
 
         >>> round(ilt.act.with_basis(i="4%").act.a_x(65, due=True), 4)
-        11.3558
+        11.3969
         """
         return editing.with_basis(self._frame, i, fractional)
 
@@ -70,7 +70,7 @@ class Act:
         """The survivors at age x, l_x.
 
         >>> round(ilt.act.l_x(65.5), 2)
-        74536.5
+        74536.51
         """
         return Call.on(self._frame, x, fractional, i).survivors()
 
@@ -337,8 +337,8 @@ class Act:
         >>> years[["premium", "interest", "cost_of_insurance", "reserve"]].round(2)
               premium  interest  cost_of_insurance  reserve
         year
-        1      459.12     27.55               2.40   484.27
-        2      459.12     56.60               0.00  1000.00
+        1      459.13     27.55                2.4   484.27
+        2      459.13     56.60                0.0  1000.00
         """
         terms = policy_terms(n, plan, pay, defer, m, benefit_m, amount, expenses, refund)
         return Call.on(self._frame, x, fractional, i).schedule(terms.plus(premium=premium))

@@ -87,7 +87,7 @@ class Arguments:
             else:
                 arrays[name] = as_floats(name, value)
         for name, value in choices.items():
-            if isinstance(value, _SEQUENCES) or (value is not None and pd.isna(value) is True):  # type: ignore[call-overload]
+            if isinstance(value, _SEQUENCES) or (value is not None and pd.isna(value) is True):
                 arrays[name], self._labels[name] = _coded(value)
             else:
                 self._common[name] = value
@@ -177,7 +177,7 @@ def _report(arguments: Arguments, failed: NDArray[np.bool_], reason: str) -> Non
     )
 
 
-def _coded(value: object) -> tuple[Floats, list[object]]:
+def _coded(value: Any) -> tuple[Floats, list[object]]:
     """Choices as numbers that point into a list of the different ones."""
     if isinstance(value, pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
         items: Any = value
@@ -185,7 +185,7 @@ def _coded(value: object) -> tuple[Floats, list[object]]:
         items = value if isinstance(value, np.ndarray) else np.asarray(value, dtype=object)
         items = items.ravel()
     codes, labels = pd.factorize(items)
-    shape = np.shape(value)  # type: ignore[arg-type]
+    shape = np.shape(value)
     return np.where(codes < 0, np.nan, codes).reshape(shape), labels.tolist()
 
 

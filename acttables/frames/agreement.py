@@ -13,7 +13,7 @@ _SINGLE_PRECISION = 2e-7
 
 
 def check_agreement(first_age: int, columns: Mapping[str, Floats], *, rounded: bool) -> None:
-    """Raise if two columns give different rates: beyond their rounding, if they may be `rounded`."""
+    """Raise if two columns give different rates: beyond rounding, if they may be `rounded`."""
     implied = _implied_rates(columns, rounded)
     (first, (q, slack)), *others = implied.items()
     for name, (other, other_slack) in others:

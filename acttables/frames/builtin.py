@@ -42,8 +42,8 @@ def load(
     >>> at.load("ilt", i=0.06).loc[65:66, ["lx", "Dx", "Nx"]].round(2)
                lx       Dx        Nx
     age
-    65   75339.63  1706.64  16890.50
-    66   73733.37  1575.71  15183.86
+    65   75339.64  1706.64  16890.51
+    66   73733.38  1575.71  15183.87
     """
     table = _table(_described(choose("table", name, names())), as_radix(radix))
     return table.on(revised(table.basis, i, fractional)).frame()

@@ -67,13 +67,13 @@ class Call(NamedTuple):
     def survivors(self) -> Values:
         rates = self.table.rates
 
-        def l(x: Real, fractional: object) -> Real:
+        def l_x(x: Real, fractional: object) -> Real:
             life = self.table.life(x, fractional)
             life.table.check_inside(0, x, to_end=True)
             k, s = split(x)
             return rates.l[(k - rates.first_age).astype(np.intp)] * p(life._replace(age=k), s)
 
-        return self._without_interest(l, Terms())
+        return self._without_interest(l_x, Terms())
 
     def probability(self, formula: Formula, terms: Terms) -> Values:
         """`formula(life, ...)` for every case."""

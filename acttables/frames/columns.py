@@ -75,7 +75,7 @@ def source_labels(frame: pd.DataFrame) -> dict[str, Any]:
 
     Case matters where it has a meaning: Dx is never dx, and Lx is lx only for want of any other.
     """
-    found = {}
+    found: dict[str, Any] = {}
     for name in SOURCES:
         spellings = [name, name.upper()]
         if name in ("qx", "px") or (name == "lx" and not found):

@@ -1,7 +1,7 @@
 """From a frame to its table, afresh whenever the frame's content changes."""
 
 import threading
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ from acttables.mortality.rates import RADIX, Rates, from_dx, from_lx, from_px, f
 REMEMBERED = 64
 _LARGEST_REMEMBERED = 2**17
 
-_tables: dict[Hashable, Table] = {}
+_tables: dict[object, Table] = {}
 _lock = threading.Lock()
 
 
@@ -107,7 +107,7 @@ def _read(frame: pd.DataFrame) -> Table:
     return Table(rates, basis)
 
 
-def _content(frame: pd.DataFrame) -> Hashable:
+def _content(frame: pd.DataFrame) -> tuple[object, ...] | None:
     """All that a table depends on, or `None` if that is too much to keep."""
     if frame.size > _LARGEST_REMEMBERED:
         return None

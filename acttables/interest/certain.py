@@ -67,7 +67,7 @@ def _year(discount: Discount, amounts: Amounts, t: Real, m: float, due: bool) ->
     if isinstance(discount, Flat):
         return _closed_form(discount.delta, Amounts(first=amounts.at(0.0)), t, m, due)
     if m == math.inf:
-        steps = [] if amounts.steps == math.inf else np.arange(1, amounts.steps) / amounts.steps
+        steps = np.arange(1, 1 if amounts.steps == math.inf else amounts.steps) / amounts.steps
         return piecewise_integral(_flow, (discount, amounts), t, [*steps, *discount.kinks()])
     start = np.arange(m).reshape(-1, *[1] * len(shape_of((discount, amounts, t)))) / m
     paid = amounts.at(start) / m * v(discount, start if due else start + 1 / m)

@@ -46,8 +46,8 @@ class Law(ABC):
 class DeMoivre(Law):
     """Deaths spread evenly up to the whole age ω: μ = 1/(ω - x).
 
-    >>> at.life_table(at.DeMoivre(100)).act.e_x(40, complete=True)
-    30.0...
+    >>> round(at.life_table(at.DeMoivre(100)).act.e_x(40, complete=True), 9)
+    30.0
     """
 
     omega: float

@@ -12,7 +12,7 @@ RADIX = 100_000.0
 
 @dataclass(frozen=True, eq=False)
 class Rates:
-    """`q` at consecutive ages, and `l` at those ages and the one after. Only the last q may be 1."""
+    """`q` at consecutive ages, and `l` at those and the one after. Only the last q may be 1."""
 
     first_age: int
     q: Floats

@@ -1,6 +1,5 @@
 """Survival from any age for any time."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -118,4 +117,4 @@ class Mortality:
 
     @cached_property
     def _oldest(self) -> float:
-        return math.floor(self.end.max())
+        return float(self.end.max())

@@ -97,7 +97,7 @@ class Pieces:
         return np.asarray(legendre.legval(np.array([-1.0, 1.0]), self.series).T)
 
     def _crossing(self, k: Ints, levels: Floats, rises: Mask) -> Floats:
-        """The time in stretch k at which the value is the level, by Newton's method in a bracket."""
+        """When in stretch k the value is the level, by Newton's method in a bracket."""
         lo, hi = np.zeros(k.size), self.length[k]
         s = hi / 2
         for _ in range(64):
@@ -187,7 +187,7 @@ class Distribution:
 
     @cached_property
     def _scale(self) -> float:
-        return abs(self.mean) + self.var**0.5
+        return float(abs(self.mean) + self.var**0.5)
 
 
 def _cuts(times: Floats, end: float) -> Floats:

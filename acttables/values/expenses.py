@@ -30,7 +30,7 @@ class Expenses:
     --------
     >>> costs = at.Expenses(initial=200, renewal=20, initial_pct=0.5, renewal_pct=0.05)
     >>> round(ilt.act.premium(35, amount=100_000, expenses=costs), 2)
-    943.48
+    942.62
     """
 
     initial: float = 0

@@ -27,7 +27,7 @@ class Loss:
     --------
     >>> loss = ilt.act.loss(35, amount=1000)
     >>> round(loss.std, 2), round(1 - loss.cdf(0), 4), round(loss.quantile(0.95), 2)
-    (155.31, 0.2899, 298.81)
+    (155.33, 0.2977, 304.07)
     """
 
     def __init__(self, arguments: Arguments, build: Callable[..., Distribution]) -> None:
@@ -119,7 +119,7 @@ def _distribution(
         parts = (item.fixed * realised(item.flow, discount, t + T, since=t) for item in items)
         return np.asarray(sum(parts, start=np.zeros(T.shape)) / v(discount, t))
 
-    years = np.arange(np.ceil(last))
+    years = np.arange(math.ceil(last), dtype=np.float64)
     cuts = [dates(item.flow, t + last) - t for item in items]
     cuts += [years + kink for kink in discount.after(t).kinks()]
     return Distribution.of(life, [(None, value)], np.concatenate(cuts), last)

@@ -56,4 +56,4 @@ def dates(flow: Stream | Lump, until: float) -> Floats:
     times = [np.array([skip, span], dtype=float)]
     for count in {1.0, payments.m, payments.amounts.steps} - {math.inf}:
         times.append(np.arange(math.floor(span * count + NEAR) + 1) / count)
-    return start + np.concatenate(times)
+    return np.asarray(start + np.concatenate(times))

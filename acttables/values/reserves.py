@@ -100,7 +100,7 @@ def _outgo_and_income(
 
 
 def _preliminary_term(policy: Contract, life: Status, discount: Discount, t: Real) -> Real:
-    """The first year's premium pays for that year's cover alone, and the later ones for the rest."""
+    """The first year's premium pays for that year's cover alone, and later ones for the rest."""
     if policy.expenses is not None:
         raise ActTablesError(
             "method='fpt' is a net premium method and takes no expenses: "

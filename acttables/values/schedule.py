@@ -61,11 +61,8 @@ def schedule(
 
 def _cover(policy: Contract, P: Real, start: Floats, end: Floats) -> Floats:
     """What a death at mid-year would be paid, for a year in which the table expects none."""
-    return sum(
-        (
-            item.size(P) * realised(item.flow, NO_INTEREST, (start + end) / 2)
-            for item in policy.items
-            if item.account == "death"
-        ),
-        start=np.zeros(start.size),
-    )
+    cover = np.zeros(start.size)
+    for item in policy.items:
+        if item.account == "death":
+            cover += item.size(P) * realised(item.flow, NO_INTEREST, (start + end) / 2)
+    return cover

@@ -56,7 +56,7 @@ def present_value(
         counts = (flow.time > at - NEAR) & (flow.time < until - NEAR)
         time = np.where(counts, np.maximum(flow.time - at, 0.0), 0.0)
         life.check_known(time)
-        return counts * _survival_value(life, discount, time)
+        return np.where(counts, _survival_value(life, discount, time), 0.0)
 
     # Count the years afresh from the last whole one gone by, so that like cases look alike.
     skip = np.maximum(flow.skip, at - flow.start)
@@ -90,7 +90,7 @@ def _after(payments: Payments, years: Real) -> tuple[Real, Payments]:
 
 def _survival_value(life: Status, discount: Discount, t: Real) -> Real:
     reachable = t < life.horizon()
-    return reachable * E(life, discount, np.where(reachable, t, 0.0))
+    return np.where(reachable, E(life, discount, np.where(reachable, t, 0.0)), 0.0)
 
 
 def _stream_value(stream: Stream, life: Status, discount: Discount) -> Real:

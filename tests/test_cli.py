@@ -1,0 +1,82 @@
+import subprocess
+import sys
+from functools import partial
+
+import pandas as pd
+import pytest
+
+import acttables as at
+from acttables.cli import main
+
+READERS = {
+    ".xlsx": partial(pd.read_excel, engine="openpyxl"),
+    ".csv": pd.read_csv,
+    ".parquet": pd.read_parquet,
+}
+
+
+@pytest.mark.parametrize("ending", READERS)
+def test_table_writes_a_file_that_pandas_reads(tmp_path, ilt, ending):
+    path = tmp_path / f"ilt{ending}"
+    assert main(["table", "ilt", "--i", "6%", "-o", str(path)]) == 0
+    saved = READERS[ending](path)
+    saved = saved.set_index("age") if "age" in saved else saved
+    pd.testing.assert_frame_equal(saved[ilt.columns], ilt, rtol=1e-13, atol=0)
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_table_goes_to_the_terminal_by_default(capsys):
+    assert main(["table", "sult", "--i", "-0.5%"]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[0] == "Standard Ultimate Life Table, i = -0.5%"
+    assert lines[3].split()[:2] == ["20", "100000"]
+    assert len(lines) == 3 + 111
+
+
+def test_list_names_the_tables_with_all_the_words(capsys):
+    assert main(["list", "illustrative"]) == 0
+    assert capsys.readouterr().out == "ilt  Illustrative Life Table, ages 0 to 140\n"
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("table itl", "did you mean 'ilt'"),
+        ("table ilt --i 6", "0.06"),
+        ("table ilt --fractional ud", "did you mean 'udd'"),
+        ("table ilt -o ilt.doc", ".xlsx, .csv, .parquet"),
+        ("table ilt -o nowhere/ilt.csv", "there is no folder nowhere"),
+        ("table", "SOURCE"),
+        ("", "COMMAND"),
+        ("list zebra", "zebra"),
+    ],
+)
+def test_bad_input_is_one_line_and_status_two(capsys, tmp_path, monkeypatch, words, message):
+    monkeypatch.chdir(tmp_path)
+    assert main(words.split()) == 2
+    output = capsys.readouterr()
+    assert message in output.err
+    assert (output.out, output.err.count("\n")) == ("", 1)
+
+
+@pytest.mark.parametrize(
+    ("words", "shown"),
+    [("--version", at.__version__), ("--help", "table"), ("table --help", "6%")],
+)
+def test_help_and_version(capsys, words, shown):
+    with pytest.raises(SystemExit, match="0"):
+        main(words.split())
+    assert shown in capsys.readouterr().out
+
+
+def test_importing_loads_nothing_beyond_pandas_and_numpy():
+    code = (
+        "import sys, pandas; before = set(sys.modules); import acttables; "
+        "print(*{name.split('.')[0] for name in set(sys.modules) - before})"
+    )
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    )
+    assert set(loaded.stdout.split()) - sys.stdlib_module_names - {"numpy", "pandas"} == {
+        "acttables"
+    }
