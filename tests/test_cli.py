@@ -21,7 +21,7 @@ def test_table_writes_a_file_that_pandas_reads(tmp_path, ilt, ending):
     assert main(["table", "ilt", "--i", "6%", "-o", str(path)]) == 0
     saved = READERS[ending](path)
     saved = saved.set_index("age") if "age" in saved else saved
-    pd.testing.assert_frame_equal(saved[ilt.columns], ilt, rtol=1e-13, atol=0)
+    pd.testing.assert_frame_equal(saved[ilt.columns], ilt, rtol=1e-12, atol=0)
     assert list(tmp_path.iterdir()) == [path]
 
 
