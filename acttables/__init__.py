@@ -10,7 +10,23 @@ from acttables.accessor import Act
 from acttables.errors import ActTablesError, ActTablesWarning
 from acttables.frames.builtin import catalog, load
 from acttables.frames.making import life_table
+from acttables.interest.bonds import Bond
 from acttables.interest.compound import Interest
+from acttables.interest.curve import Curve
+from acttables.interest.dates import year_fraction
+from acttables.interest.flows import convexity, duration, equated_time, npv
+from acttables.interest.loans import amortize, loan_balance, sinking_fund, two_rate_annuity
+from acttables.interest.redemption import CapitalRedemption
+from acttables.interest.returns import (
+    dollar_weighted,
+    reinvested_value,
+    reinvested_yield,
+    time_weighted,
+)
+from acttables.interest.simple import commercial_discount, simple_interest
+from acttables.interest.solving import annuity_payment, annuity_rate, annuity_term
+from acttables.interest.tables import interest_constants, interest_table, mthly_bounds
+from acttables.interest.yields import irr, yields
 from acttables.mortality.laws import ConstantForce, DeMoivre, Gompertz, Makeham, Weibull
 from acttables.values.expenses import Expenses
 from acttables.values.loss import Loss
@@ -20,7 +36,10 @@ __all__ = [
     "Act",
     "ActTablesError",
     "ActTablesWarning",
+    "Bond",
+    "CapitalRedemption",
     "ConstantForce",
+    "Curve",
     "DeMoivre",
     "Expenses",
     "Gompertz",
@@ -29,7 +48,30 @@ __all__ = [
     "Makeham",
     "Weibull",
     "__version__",
+    "amortize",
+    "annuity_payment",
+    "annuity_rate",
+    "annuity_term",
     "catalog",
+    "commercial_discount",
+    "convexity",
+    "dollar_weighted",
+    "duration",
+    "equated_time",
+    "interest_constants",
+    "interest_table",
+    "irr",
     "life_table",
     "load",
+    "loan_balance",
+    "mthly_bounds",
+    "npv",
+    "reinvested_value",
+    "reinvested_yield",
+    "simple_interest",
+    "sinking_fund",
+    "time_weighted",
+    "two_rate_annuity",
+    "year_fraction",
+    "yields",
 ]

@@ -42,7 +42,7 @@ def require(ok: ArrayLike, message: str, **values: ArrayLike) -> None:
     holds, *columns = np.broadcast_arrays(holds, *values.values())
     first = int(np.argmin(holds))
     shown = {name: show(column.flat[first]) for name, column in zip(values, columns, strict=True)}
-    raise ActTablesError(message.format(**shown))
+    raise ActTablesError(message.format(**shown) if values else message)
 
 
 def choose(what: str, given: object, known: Iterable[str]) -> str:

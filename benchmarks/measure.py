@@ -1,5 +1,6 @@
 """Timing and memory, for ratios within one run."""
 
+import statistics
 import time
 import tracemalloc
 
@@ -13,6 +14,11 @@ def seconds(work, repeats=5):
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def times_faster(ours, theirs, rounds=9):
+    """The median ratio over rounds in which the two take turns, and so meet the same noise."""
+    return statistics.median(seconds(theirs, 1) / seconds(ours, 1) for _ in range(rounds))
 
 
 def megabytes(work):

@@ -2,7 +2,7 @@
 
 import math
 import reprlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from numbers import Number
 from typing import Any
 
@@ -12,13 +12,17 @@ from numpy.typing import NDArray
 
 from acttables.arrays import Floats, Ints, Real, Values
 from acttables.arrays.batches import distinct, flattened, slices, take
-from acttables.errors import ActTablesError, show, warn
+from acttables.errors import ActTablesError, require, show, warn
 
 _SEQUENCES = (list, tuple, range, np.ndarray, pd.Series, pd.Index, pd.api.extensions.ExtensionArray)
 
 
 def as_floats(name: str, value: object) -> Floats:
     """An argument as an array of floats, with NaN for whatever is missing."""
+    return _as_numbers(name, value).astype(np.float64, copy=False)
+
+
+def _as_numbers(name: str, value: object) -> NDArray[Any]:
     try:
         array = np.asarray(value)
     except ValueError:
@@ -26,7 +30,7 @@ def as_floats(name: str, value: object) -> Floats:
     if isinstance(value, np.ma.MaskedArray):
         array = np.where(np.ma.getmaskarray(value), np.nan, array)
     if array.dtype.kind in "fiu":
-        return array.astype(np.float64, copy=False)
+        return array
     if array.dtype.kind in "mM":
         raise _not_a_number(name, value)
     array = np.asarray(value, dtype=object)
@@ -74,18 +78,24 @@ class Arguments:
 
     `numbers` reach a formula as flat arrays, or as scalars where one value serves all. `choices`
     (a frequency, a plan) change the shape of the formula, so they reach it one value at a time.
-    A number that is `None` stays `None`. Cases with anything missing never reach the formula.
+    An `optional` number may be `None`. Cases with anything missing never reach the formula.
     """
 
-    def __init__(self, numbers: Mapping[str, object], choices: Mapping[str, object]) -> None:
+    def __init__(
+        self,
+        numbers: Mapping[str, object],
+        choices: Mapping[str, object],
+        optional: Collection[str] = (),
+    ) -> None:
         self._common: dict[str, object] = {}
         self._labels: dict[str, list[object]] = {}
         arrays: dict[str, Floats] = {}
         for name, value in numbers.items():
             if value is None:
+                require(name in optional, f"{name} is needed here: give it as a number or an array")
                 self._common[name] = None
             else:
-                arrays[name] = as_floats(name, value)
+                arrays[name] = _as_numbers(name, value)
         for name, value in choices.items():
             if isinstance(value, _SEQUENCES) or (value is not None and pd.isna(value) is True):
                 arrays[name], self._labels[name] = _coded(value)
@@ -101,27 +111,36 @@ class Arguments:
         }
         self.missing: Any = np.False_
         for array in self._arrays.values():
-            if array.size and math.isnan(array.min()):
+            if array.size and array.dtype.kind == "f" and math.isnan(array.min()):
                 self.missing = self.missing | np.isnan(array)
 
-    def groups(self) -> Iterator[tuple[Ints | slice, dict[str, Any]]]:
-        """Each set of cases that share their choices: where they stand, and their arguments."""
+    def groups(self, block: int | None = None) -> Iterator[tuple[Ints | slice, dict[str, Any]]]:
+        """Sets of at most `block` cases that share their choices: their places and arguments."""
+        for members, chosen in self._kinds():
+            count = self.size if members is None else members.size
+            for run in slices(count, block or count):
+                where = run if members is None else members[run]
+                numbers = {
+                    name: take(array, where).astype(np.float64, copy=False)
+                    for name, array in self._arrays.items()
+                    if name not in self._labels
+                }
+                yield where, {**self._common, **numbers, **chosen}
+
+    def _kinds(self) -> Iterator[tuple[Ints | None, dict[str, object]]]:
+        """Each different set of choices, and the cases that make it; `None` is all of them."""
         if self.size == 0 or self.missing.all():
             return
-        present: Ints | slice = np.flatnonzero(~self.missing) if self.missing.any() else slice(None)
-        kinds, which = distinct(take(tuple(self._arrays[name] for name in self._labels), present))
+        present = np.flatnonzero(~self.missing) if self.missing.any() else None
+        codes = tuple(self._arrays[name] for name in self._labels)
+        kinds, which = distinct(codes if present is None else take(codes, present))
         for kind in range(int(which.max()) + 1):
-            where = present
+            members = present
             if which.ndim:
-                where = np.flatnonzero(which == kind)
-                where = where if isinstance(present, slice) else present[where]
-            arguments = dict(self._common)
-            for name, array in self._arrays.items():
-                if name not in self._labels:
-                    arguments[name] = take(array, where)
-            for (name, labels), code in zip(self._labels.items(), kinds, strict=True):
-                arguments[name] = labels[int(code[kind] if np.ndim(code) else code)]
-            yield where, arguments
+                members = np.flatnonzero(which == kind)
+                members = members if present is None else present[members]
+            chosen = zip(self._labels.items(), take(kinds, np.asarray(kind)), strict=True)
+            yield members, {name: labels[int(code)] for (name, labels), code in chosen}
 
     def shaped(self, flat: Floats) -> Values:
         """Flat results as a float, an array or a Series, to match the arguments."""
@@ -142,6 +161,7 @@ def elementwise(
     numbers: Mapping[str, object],
     choices: Mapping[str, object] | None = None,
     *,
+    optional: Collection[str] = (),
     unsolved: str | None = None,
     block: int | None = None,
 ) -> Values:
@@ -150,16 +170,14 @@ def elementwise(
     A formula that may have no answer returns NaN there, and `unsolved` says why: an error for a
     scalar, one warning for an array. `block` is how many cases to work on at a time.
     """
-    arguments = Arguments(numbers, choices or {})
-    result = np.full(arguments.size, np.nan)
+    arguments = Arguments(numbers, choices or {}, optional)
+    result = (
+        np.full(arguments.size, np.nan) if arguments.missing.any() else np.empty(arguments.size)
+    )
     # Limits such as log(0) are taken on purpose, and np.where works out the branch that it drops.
     with np.errstate(all="ignore"):
-        for where, case in arguments.groups():
-            part = result[where]
-            for run in slices(part.size, block or part.size):
-                part[run] = formula(**{name: take(value, run) for name, value in case.items()})
-            if not isinstance(where, slice):
-                result[where] = part
+        for where, case in arguments.groups(block):
+            result[where] = formula(**case)
     if unsolved and result.size and math.isnan(result.min()):
         _report(arguments, np.isnan(result) & ~arguments.missing, unsolved)
     return arguments.shaped(result)

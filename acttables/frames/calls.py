@@ -13,16 +13,14 @@ from acttables.errors import ActTablesError
 from acttables.frames.reading import table_of
 from acttables.frames.table import Table
 from acttables.interest.amounts import term_for
-from acttables.interest.compound import bind
 from acttables.interest.discount import Discount
-from acttables.interest.rates import read_rate
+from acttables.interest.rates import read_growth
+from acttables.interest.time_value import Formula, bind
 from acttables.mortality.life import Life, p
 from acttables.values.contract import contract
 from acttables.values.distribution import Distribution
 from acttables.values.loss import Loss
 from acttables.values.schedule import schedule
-
-Formula = Callable[..., Any]
 
 _OPTIONAL = ("n", "pay", "premium")
 
@@ -85,11 +83,11 @@ class Call(NamedTuple):
 
     def value(self, formula: Formula, terms: Terms) -> Values:
         """`formula(life, discount, ...)` for every case."""
-        return elementwise(*self._bound(formula, terms))
+        return elementwise(*self._bound(formula, terms), optional=_OPTIONAL)
 
     def distribution(self, formula: Callable[..., Distribution], terms: Terms) -> Loss:
         build, numbers, choices = self._bound(formula, terms)
-        return Loss(Arguments(numbers, choices), build)
+        return Loss(Arguments(numbers, choices, _OPTIONAL), build)
 
     def schedule(self, terms: Terms) -> pd.DataFrame:
         def columns(life: Life, discount: Discount, premium: Real | None, **policy: Any) -> Any:
@@ -97,7 +95,7 @@ class Call(NamedTuple):
             return {"age": life.age + years.pop("start"), **years}
 
         build, numbers, choices = self._bound(columns, terms)
-        arguments = Arguments(numbers, choices)
+        arguments = Arguments(numbers, choices, _OPTIONAL)
         if arguments.shape or arguments.missing.any():
             raise ActTablesError(
                 "a schedule is for one policy: give each argument as a single value, none missing"
@@ -122,9 +120,6 @@ class Call(NamedTuple):
         return bound, *self._arguments(terms.plus(**rate))
 
     def _arguments(self, terms: Terms) -> tuple[Mapping[str, object], Mapping[str, object]]:
-        for name, value in terms.numbers.items():
-            if value is None and name not in _OPTIONAL:
-                raise ActTablesError(f"{name} is needed here: give it as a number or an array")
         return {"x": self.x, **terms.numbers}, {"fractional": self.fractional, **terms.choices}
 
     def _life(self, x: Real, fractional: object) -> Life:
@@ -164,7 +159,7 @@ def benefit_terms(
         {
             "n": as_term(term_for(vary, n)),
             "defer": defer,
-            "growth": read_rate("growth", growth, meant=True),
+            "growth": read_growth(growth),
         },
         {"m": m, "steps": steps, **choices},
         {"vary": vary},

@@ -11,6 +11,7 @@ from acttables.arrays import Floats, Real
 from acttables.errors import ActTablesError
 from acttables.frames.basis import KEY, Basis, title
 from acttables.interest.compound import Interest, as_interest
+from acttables.interest.time_value import TimeValue
 from acttables.mortality.fractional import ASSUMPTIONS, EXACT, Assumption, Unstated, assumption_name
 from acttables.mortality.laws import FollowsLaw, Law, law_from_json, law_text, yearly_rates
 from acttables.mortality.life import Life
@@ -56,7 +57,7 @@ class Table:
             )
         return self._mortalities[name]
 
-    def interest(self, i: object = None) -> Interest:
+    def interest(self, i: object = None) -> TimeValue:
         """The rate for one call: the one given, or else the table's own."""
         return self._own_interest if i is None else as_interest(i)
 

@@ -89,14 +89,14 @@ def amounts_for(vary: object, steps: object, growth: Real, n: Real) -> Amounts:
     return level._replace(first=n, slope=-1.0, steps=times)
 
 
-def term_for(vary: object, n: object) -> object:
+def term_for(vary: object, n: object, every: Real = 1.0) -> object:
     """The term that goes with `vary`: a sequence of amounts has its own, which `n` must fill."""
     if vary is None or isinstance(vary, str):
         return n
     years = _listed(vary).size
     if n is None:
-        return years
-    given = as_floats("n", n)
+        return years * every
+    given = np.asarray(as_floats("n", n) / every)
     given = given[~np.isnan(given)]
     if given.size and ceil(given.max()) != years:
         raise ActTablesError(

@@ -17,12 +17,15 @@ from acttables.interest.exponentials import exprel, mean_time, span
 def annuity_certain(discount: Discount, amounts: Amounts, n: Real, m: float, due: bool) -> Real:
     """The value of `n` years of payments, `m` times a year. NaN for a perpetuity that diverges."""
     if isinstance(discount, Flat) and amounts.listed is None:
+        if amounts.is_level and m != math.inf and np.min(discount.delta) > 1e-290:
+            return _textbook_form(discount, amounts.first, n, m, due)
         return _closed_form(discount.delta, amounts, n, m, due)
 
     endless = np.isinf(n)
     years = 0.0
     if isinstance(discount, Curved) and endless.any():
-        years = max(0.0, float(np.ceil(discount.shape.level_from - np.min(discount.now))))
+        varies_for = (discount.shape.level_from - np.min(discount.now)) / discount.year
+        years = max(0.0, float(np.ceil(varies_for)))
         require(years < math.inf, "a perpetuity cannot be valued on a force function: give n")
     term = np.where(endless, years, n)
     value: Real = np.zeros(shape_of((discount, amounts, term)))
@@ -32,8 +35,18 @@ def annuity_certain(discount: Discount, amounts: Amounts, n: Real, m: float, due
         value = value + np.exp(log_factor - discount.log(k)) * year
     if endless.any():
         log_factor, later = amounts.after(years)
-        tail = _closed_form(discount.force(years), later, math.inf, m, due)
+        tail = _closed_form(discount.force(years + 0.5), later, math.inf, m, due)
         value = value + np.where(endless, np.exp(log_factor - discount.log(years)) * tail, 0.0)
+    return value
+
+
+def _textbook_form(flat: Flat, amount: Real, n: Real, m: float, due: bool) -> Real:
+    """(1 - v^n) / i(m), which needs no limit at rates above zero, and is the quickest."""
+    times = -m if due else m
+    value = np.asarray(flat.delta * n)
+    np.expm1(np.negative(value, out=value), out=value)
+    value /= flat.i if times == 1 and flat.i is not None else np.expm1(flat.delta / times)
+    value *= amount / -times
     return value
 
 
@@ -44,6 +57,8 @@ def _closed_form(delta: Real, amounts: Amounts, n: Real, m: float, due: bool) ->
     else:
         years = floor(n)
         net = delta - amounts.log_growth
+        # Growth that equals the rate but for rounding must make a perpetuity diverge.
+        net = np.where(np.abs(net) < 1e-15 * np.abs(delta), 0.0, net)
         mean_year = mean_time(net, years) - mean_time(net, 1.0)
         whole = _sloped(delta, amounts.after(mean_year)[1], 1.0) * span(net, years) / exprel(-net)
         rest = np.exp(-net * years) * _sloped(delta, amounts.after(years)[1], n - years)

@@ -24,9 +24,10 @@ class Shape(Protocol):
 
 
 class Flat(NamedTuple):
-    """A level force of interest."""
+    """A level force of interest; and its effective rate, if that is at hand to save work."""
 
     delta: Real
+    i: Real | None = None
 
     def log(self, t: Real) -> Real:
         """-log v(t)."""
@@ -36,7 +37,7 @@ class Flat(NamedTuple):
         return self.delta
 
     def after(self, t: Real) -> "Flat":
-        return self
+        return Flat(self.delta)
 
     def kinks(self) -> list[Real]:
         return []
@@ -45,6 +46,10 @@ class Flat(NamedTuple):
         """The discount whose v is this one's to a power, as moments need."""
         return Flat(self.delta * power)
 
+    def stretched(self, years: float) -> "Flat":
+        """The same discount on a clock whose year lasts so many years."""
+        return Flat(self.delta * years)
+
 
 class Curved(NamedTuple):
     """A curve, seen from time `now` on it."""
@@ -52,18 +57,23 @@ class Curved(NamedTuple):
     shape: Shape
     now: Real = 0.0
     power: float = 1.0
+    year: float = 1.0
 
     def log(self, t: Real) -> Real:
-        return self.power * (self.shape.integral(self.now + t) - self.shape.integral(self.now))
+        then = self.shape.integral(self.now + t * self.year)
+        return self.power * (then - self.shape.integral(self.now))
 
     def force(self, t: Real) -> Real:
-        return self.power * self.shape.force(self.now + t)
+        return self.power * self.year * self.shape.force(self.now + t * self.year)
 
     def after(self, t: Real) -> "Curved":
-        return self._replace(now=self.now + t)
+        return self._replace(now=self.now + t * self.year)
 
     def kinks(self) -> list[Real]:
-        return [time - self.now for time in self.shape.kinks(self.now)]
+        return [(time - self.now) / self.year for time in self.shape.kinks(self.now)]
+
+    def stretched(self, years: float) -> "Curved":
+        return self._replace(year=self.year * years)
 
     def raised(self, power: float) -> "Curved":
         return self._replace(power=self.power * power)

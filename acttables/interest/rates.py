@@ -8,7 +8,7 @@ import pandas as pd
 
 from acttables.arrays import Floats, Values
 from acttables.arrays.arguments import as_floats, like
-from acttables.errors import ActTablesError, require, show
+from acttables.errors import ActTablesError, require, show, warn
 
 _RATE = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d{1,3})?)\s*(%?)", re.IGNORECASE)
 
@@ -22,6 +22,8 @@ def read_rate(name: str, given: object, *, meant: bool = False, hint: str = "") 
         bare = np.where(np.reshape([percent for _, percent in parsed], items.shape), 0.0, rates)
     else:
         rates = bare = as_floats(name, given)
+    if rates.size and rates.min() > -1 and rates.max() < 1:
+        return like(given, rates)
     if not meant and (bare >= 1).any():
         slip = float(bare[bare >= 1][0])
         raise ActTablesError(
@@ -32,8 +34,18 @@ def read_rate(name: str, given: object, *, meant: bool = False, hint: str = "") 
     return like(given, rates)
 
 
+def read_growth(given: object) -> Values:
+    """Payments can double each year, but seldom do."""
+    growth = read_rate("growth", given, meant=True)
+    if not _has_text(given) and np.any(np.greater_equal(growth, 1)):
+        most = float(np.nanmax(growth))
+        warn(f"growth={show(most)} is {most:.0%} a year: write 3% as 0.03, or this as '{most:.0%}'")
+    return growth
+
+
 def above_total_loss(name: str, rates: Floats) -> None:
-    require(~(rates <= -1), f"{name} must be above -1 (-100%), not {{rate}}", rate=rates)
+    if rates.size and not rates.min() > -1:
+        require(~(rates <= -1), f"{name} must be above -1 (-100%), not {{rate}}", rate=rates)
 
 
 def percent(rate: float) -> str:

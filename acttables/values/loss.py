@@ -121,7 +121,7 @@ def _distribution(
 
     years = np.arange(math.ceil(last), dtype=np.float64)
     cuts = [dates(item.flow, t + last) - t for item in items]
-    cuts += [years + kink for kink in discount.after(t).kinks()]
+    cuts += [years + kink for kink in discount.after(t + years).kinks()]
     return Distribution.of(life, [(None, value)], np.concatenate(cuts), last)
 
 

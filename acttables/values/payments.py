@@ -153,4 +153,6 @@ def _periods(
     shape = shape_of(batch)
     for run in slices(count, _WORKING_SIZE // math.prod(shape)):
         j = np.arange(run.start, run.stop).reshape(-1, *[1] * len(shape))
-        yield j / count, np.clip(j / count, lo, hi) - lo, np.clip((j + 1) / count, lo, hi) - lo
+        a, b = np.clip(j / count, lo, hi) - lo, np.clip((j + 1) / count, lo, hi) - lo
+        # A sliver left by rounding must not catch those who all die at one instant.
+        yield j / count, a, np.where(b - a < NEAR, a, b)

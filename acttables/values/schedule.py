@@ -44,6 +44,8 @@ def schedule(
         interest -= worth * accumulation - amount
 
     death_benefit = np.where(q > 0, paid["death"] / q, _cover(policy, P, start, end))
+    at_risk = death_benefit - closing
+    at_risk[np.abs(at_risk) < 1e-13 * np.abs(closing)] = 0.0
     return {
         "start": start,
         "qx": q,
@@ -53,8 +55,8 @@ def schedule(
         "survival_benefit": paid["survival"],
         "interest": interest,
         "death_benefit": death_benefit,
-        "amount_at_risk": death_benefit - closing,
-        "cost_of_insurance": paid["death"] - q * closing,
+        "amount_at_risk": at_risk,
+        "cost_of_insurance": q * at_risk,
         "reserve": closing,
     }
 

@@ -1,0 +1,190 @@
+"""Cash flows at given times: their value, duration, convexity and equated time."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from acttables.arrays import Floats, Real, Values
+from acttables.arrays.arguments import as_floats
+from acttables.arrays.batches import take
+from acttables.arrays.checks import not_negative
+from acttables.errors import choose, require
+from acttables.interest.compound import as_interest, level_interest
+from acttables.interest.dates import are_dates, as_days, years_between
+from acttables.interest.discount import Discount, Flat, v
+from acttables.interest.exponentials import exprel
+from acttables.interest.time_value import TimeValue, apply
+
+
+class Flows(NamedTuple):
+    """Streams of flows, one a row. `rows` numbers them in the user's shape, NaN if incomplete."""
+
+    amounts: Floats
+    times: Floats
+    rows: Values
+
+    @classmethod
+    def of(cls, flows: object, times: object, day_count: str = "actual/365") -> "Flows":
+        if isinstance(flows, Mapping):
+            require(times is None, "a dict of flows has its own times, so leave times out")
+            flows, times = list(flows.values()), list(flows)
+        if times is None and isinstance(flows, pd.Series | pd.DataFrame):
+            first = flows.index[0] if len(flows) else ""
+            times = flows.index if are_dates([first]) and not isinstance(first, str) else None
+        amounts = as_floats("flows", flows.T if isinstance(flows, pd.DataFrame) else flows)
+        require(amounts.ndim > 0 and amounts.shape[-1] > 0, "flows must be a sequence of amounts")
+        count = amounts.shape[-1]
+        years = np.arange(count, dtype=float) if times is None else _years(times, day_count)
+        given = years.shape[-1] if years.ndim else 1
+        require(
+            years.shape in ((count,), amounts.shape),
+            f"there are {count} flows but {given} times: give one time for each flow",
+        )
+        require(~(np.isinf(amounts) | np.isinf(years)), "flows and times must be finite")
+        is_whole = ~(np.isnan(amounts) | np.isnan(years)).any(axis=-1)
+        rows = np.where(is_whole, np.arange(is_whole.size).reshape(is_whole.shape), np.nan)
+        return cls(
+            amounts.reshape(-1, count),
+            np.broadcast_to(years, amounts.shape).reshape(-1, count),
+            pd.Series(rows, index=flows.columns) if isinstance(flows, pd.DataFrame) else rows,
+        )
+
+    def at(self, row: Real) -> tuple[Floats, Floats]:
+        k = np.asarray(row).astype(np.intp)
+        return self.amounts[k], self.times[k]
+
+    def measure(
+        self,
+        rate: TimeValue,
+        formula: Callable[..., Real],
+        unsolved: str | None = None,
+        **numbers: object,
+    ) -> Values:
+        """`formula(discount, amounts, times, ...)` for each stream, with time on the last axis."""
+
+        def for_rows(discount: Discount, flows: Real, **case: Real) -> Real:
+            amounts, times = self.at(flows)
+            if not isinstance(discount, Flat):
+                not_negative("times on a curve", times)
+            discount, values = take((discount, tuple(case.values())), (slice(None), np.newaxis))
+            return formula(discount, amounts, times, *values)
+
+        block = max(2**18 // self.amounts.shape[1], 1)
+        return apply(
+            rate, for_rows, {"flows": self.rows, **numbers}, unsolved=unsolved, block=block
+        )
+
+
+def npv(i: object, flows: object, times: object = None, *, day_count: str = "actual/365") -> Values:
+    """The present value of cash flows: Σ c_t v^t.
+
+    Parameters
+    ----------
+    flows
+        The amounts; or a dict from times to amounts. An array holds one stream in each row, and a
+        DataFrame one in each column.
+    times
+        In years, by default 0, 1, 2, ...; or dates, counted from the earliest by `day_count`.
+        An index of dates on `flows` serves too.
+
+    Examples
+    --------
+    >>> round(at.npv(0.1, [-100, 60, 60]), 4)
+    4.1322
+    """
+    return Flows.of(flows, times, day_count).measure(
+        as_interest(i), lambda discount, c, t: np.sum(c * v(discount, t), axis=-1)
+    )
+
+
+def duration(
+    i: object,
+    flows: object,
+    times: object = None,
+    *,
+    kind: str = "macaulay",
+    day_count: str = "actual/365",
+) -> Values:
+    """The "macaulay" duration, Σ t c v^t / P, or the "modified" one, -P'(i) / P.
+
+    >>> round(at.duration(0.05, [5, 5, 105], [1, 2, 3]), 4)
+    2.8594
+    """
+    return _sensitivity(i, Flows.of(flows, times, day_count), 1, kind)
+
+
+def convexity(
+    i: object,
+    flows: object,
+    times: object = None,
+    *,
+    kind: str = "modified",
+    day_count: str = "actual/365",
+) -> Values:
+    """The "modified" convexity, P''(i) / P, or the "macaulay" one, Σ t² c v^t / P.
+
+    >>> round(at.convexity(0.05, [5, 5, 105], [1, 2, 3]), 4)
+    10.2056
+    """
+    return _sensitivity(i, Flows.of(flows, times, day_count), 2, kind)
+
+
+def equated_time(
+    i: object,
+    flows: object,
+    times: object = None,
+    *,
+    method: str = "exact",
+    day_count: str = "actual/365",
+) -> Values:
+    """When one payment of their total is worth as much as several: v^t Σ c = Σ c_k v^(t_k).
+
+    The "approximate" time is the mean Σ c t / Σ c, which is exact at a rate of 0.
+
+    >>> round(at.equated_time(0.05, [100, 200, 500], [2, 3, 8]), 3)
+    5.832
+    """
+    is_exact = choose("method", method, ("exact", "approximate")) == "exact"
+
+    def time(discount: Flat, c: Floats, t: Floats) -> Real:
+        not_negative("flows", c)
+        delta = discount.delta * is_exact + np.zeros((1, 1))
+        share = c / np.sum(c, axis=-1, keepdims=True)
+        mean = np.sum(share * t * exprel(-delta * t), axis=-1)
+        z = -delta[:, 0] * mean
+        near = mean * np.where(z == 0, 1.0, np.log1p(z) / z)
+        far = -np.log(np.sum(share * v(discount, t), axis=-1)) / delta[:, 0]
+        return np.asarray(np.where(z > -0.5, near, far))
+
+    streams = Flows.of(flows, times, day_count)
+    return streams.measure(level_interest(i), time, "flows that are all 0 have no equated time")
+
+
+def _sensitivity(i: object, streams: Flows, order: int, kind: object) -> Values:
+    is_modified = choose("kind", kind, ("macaulay", "modified")) == "modified"
+
+    def ratio(discount: Discount, c: Floats, t: Floats) -> Real:
+        values = c * v(discount, t)
+        weight = t**order
+        if is_modified:
+            require(isinstance(discount, Flat), "a curve has no one i to vary: use kind='macaulay'")
+            weight = math.prod(t + k for k in range(order)) * v(discount, float(order))
+        price = values.sum(axis=-1)
+        is_nil = np.abs(price) <= 1e-14 * np.abs(values).sum(axis=-1)
+        return np.where(is_nil, np.nan, np.sum(weight * values, axis=-1) / price)
+
+    reason = "these flows have a present value of 0, so they have no duration or convexity"
+    return streams.measure(as_interest(i), ratio, reason)
+
+
+def _years(times: object, day_count: str) -> Floats:
+    if not are_dates(times):
+        require(day_count == "actual/365", "day_count goes with dates, and these times are years")
+        return as_floats("times", times)
+    days = np.atleast_1d(as_floats("times", as_days("times", times)))
+    known = np.nan_to_num(days)
+    first = np.nan_to_num(np.fmin.reduce(days, axis=-1, keepdims=True))
+    return np.where(np.isnan(days), np.nan, years_between(first, known, day_count))
