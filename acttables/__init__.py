@@ -8,8 +8,11 @@
 
 from acttables.accessor import Act
 from acttables.errors import ActTablesError, ActTablesWarning
+from acttables.frames.adjusting import blend
 from acttables.frames.builtin import catalog, load
+from acttables.frames.decrement_making import decrement_table
 from acttables.frames.making import life_table
+from acttables.frames.select_making import select_table
 from acttables.interest.bonds import Bond
 from acttables.interest.compound import Interest
 from acttables.interest.curve import Curve
@@ -27,6 +30,7 @@ from acttables.interest.simple import commercial_discount, simple_interest
 from acttables.interest.solving import annuity_payment, annuity_rate, annuity_term
 from acttables.interest.tables import interest_constants, interest_table, mthly_bounds
 from acttables.interest.yields import irr, yields
+from acttables.lives import Lives
 from acttables.mortality.laws import ConstantForce, DeMoivre, Gompertz, Makeham, Weibull
 from acttables.values.expenses import Expenses
 from acttables.values.loss import Loss
@@ -44,6 +48,7 @@ __all__ = [
     "Expenses",
     "Gompertz",
     "Interest",
+    "Lives",
     "Loss",
     "Makeham",
     "Weibull",
@@ -52,9 +57,11 @@ __all__ = [
     "annuity_payment",
     "annuity_rate",
     "annuity_term",
+    "blend",
     "catalog",
     "commercial_discount",
     "convexity",
+    "decrement_table",
     "dollar_weighted",
     "duration",
     "equated_time",
@@ -68,6 +75,7 @@ __all__ = [
     "npv",
     "reinvested_value",
     "reinvested_yield",
+    "select_table",
     "simple_interest",
     "sinking_fund",
     "time_weighted",

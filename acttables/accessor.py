@@ -3,16 +3,14 @@
 import os
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from acttables.arrays import Values
 from acttables.arrays.arguments import as_term
 from acttables.errors import require
-from acttables.frames import editing
+from acttables.frames import adjusting, editing, parts
 from acttables.frames.basis import basis_of
-from acttables.frames.calls import Call, Terms, benefit_terms, policy_terms
-from acttables.interest.amounts import term_for
+from acttables.frames.calls import Call, Terms, benefit_terms, insurance_terms, policy_terms
 from acttables.mortality.life import Life
 from acttables.values import benefits, reserves
 from acttables.values.expenses import Expenses
@@ -26,6 +24,9 @@ class Act:
     Numbers broadcast as in NumPy. Scalars give a float, arrays an array, and a Series a Series.
     With `x` left out, the result is a Series over all ages. Every value takes `i=` and
     `fractional=`, for that call alone.
+
+    On a select table x is the age at selection, and `since` is the years since then. On a
+    decrement table, `cause` picks one cause of exit.
     """
 
     def __init__(self, frame: pd.DataFrame) -> None:
@@ -60,29 +61,93 @@ class Act:
         """
         return editing.rebuild(self._frame, source, close)
 
+    def rated(
+        self, multiple: float = 1, extra_force: float = 0, age_shift: int = 0
+    ) -> pd.DataFrame:
+        """A heavier or lighter table: q'_x = 1 - (1 - multiple · q_(x+age_shift)) e^(-extra_force).
+
+        Where that reaches 1, the table ends.
+
+        >>> round(ilt.act.rated(multiple=1.5, age_shift=5).act.q_x(60) / ilt.act.q_x(65), 9)
+        1.5
+        """
+        return adjusting.rated(self._frame, multiple, extra_force, age_shift)
+
+    def project(
+        self, scale: object, base_year: int, *, year: int | None = None, born: int | None = None
+    ) -> pd.DataFrame:
+        """The table improved from `base_year`: for a calendar `year`, or for those `born` in one.
+
+        `scale` is the yearly fall in qx: one rate, a Series by age, or a frame with a row for each
+        age and a column for each year. Its end ages and its last year serve for those beyond.
+
+        >>> later = ilt.act.project(0.01, base_year=2020, year=2022)
+        >>> round(later.act.q_x(65) / ilt.act.q_x(65), 9)
+        0.9801
+        """
+        return adjusting.project(self._frame, scale, base_year, year, born)
+
+    def select(self, x: int) -> pd.DataFrame:
+        """From a select table, the ordinary life table of those selected at age x.
+
+        >>> round(at.load("standard-select").act.select(20).act.l_x(20), 2)
+        99995.08
+        """
+        return parts.selected(self._frame, x)
+
+    def ultimate(self) -> pd.DataFrame:
+        """From a select table, the ordinary life table of its ultimate rates."""
+        return parts.ultimate(self._frame)
+
+    def single_decrement(
+        self, cause: str, *, fractional: str | None = None, close: str | bool = False
+    ) -> pd.DataFrame:
+        """From a decrement table, the life table of one cause as if it were the only one.
+
+        The rates follow from the table's assumption, or from `fractional`. `close` is as in
+        `life_table`.
+
+        >>> round(at.load("standard-service").act.single_decrement("disability").act.q_x(40), 6)
+        0.001
+        """
+        return parts.single_decrement(self._frame, cause, fractional, close)
+
     def to_excel(self, path: str | os.PathLike[str]) -> None:
         """Write the table and its basis to an .xlsx workbook."""
         from acttables.files.saving import save
 
         save(self._frame, path, endings=(".xlsx",))
 
-    def l_x(self, x: object = None, *, i: object = None, fractional: str | None = None) -> Values:
+    def l_x(
+        self,
+        x: object = None,
+        *,
+        since: object = 0,
+        i: object = None,
+        fractional: str | None = None,
+    ) -> Values:
         """The survivors at age x, l_x.
 
         >>> round(ilt.act.l_x(65.5), 2)
         74536.51
         """
-        return Call.on(self._frame, x, fractional, i).survivors()
+        return Call.on(self._frame, x, fractional, i, since).survivors()
 
     def p_x(
-        self, x: object = None, t: object = 1, *, i: object = None, fractional: str | None = None
+        self,
+        x: object = None,
+        t: object = 1,
+        *,
+        since: object = 0,
+        i: object = None,
+        fractional: str | None = None,
     ) -> Values:
         """The probability of surviving t years: tp_x = l_(x+t) / l_x.
 
         >>> round(ilt.act.p_x(40, 25), 6)
         0.808958
         """
-        call = Call.on(self._frame, x, fractional, i)
+        call = Call.on(self._frame, x, fractional, i, since)
         return call.probability(benefits.survival, Terms({"t": t}))
 
     def q_x(
@@ -91,6 +156,8 @@ class Act:
         t: object = 1,
         *,
         defer: object = 0,
+        cause: str | None = None,
+        since: object = 0,
         i: object = None,
         fractional: str | None = None,
     ) -> Values:
@@ -99,16 +166,26 @@ class Act:
         >>> round(ilt.act.q_x(0, 50), 6)
         0.10491
         """
-        call = Call.on(self._frame, x, fractional, i)
-        return call.probability(benefits.failure, Terms({"t": t, "defer": defer}))
+        call = Call.on(self._frame, x, fractional, i, since)
+        return call.probability(benefits.failure, Terms({"t": t, "defer": defer}, {"cause": cause}))
 
-    def mu_x(self, x: object = None, *, i: object = None, fractional: str | None = None) -> Values:
+    def mu_x(
+        self,
+        x: object = None,
+        *,
+        cause: str | None = None,
+        since: object = 0,
+        i: object = None,
+        fractional: str | None = None,
+    ) -> Values:
         """The force of mortality under the fractional assumption; on a birthday, just after it.
 
         >>> round(at.life_table(qx=[0.1, 1]).act.mu_x(0.25, fractional="balducci"), 6)
         0.108108
         """
-        return Call.on(self._frame, x, fractional, i).probability(Life.force, Terms())
+        return Call.on(self._frame, x, fractional, i, since).probability(
+            Life.force, Terms({}, {"cause": cause})
+        )
 
     def e_x(
         self,
@@ -116,6 +193,7 @@ class Act:
         n: object = None,
         *,
         complete: bool = False,
+        since: object = 0,
         i: object = None,
         fractional: str | None = None,
     ) -> Values:
@@ -125,10 +203,18 @@ class Act:
         (15.0217, 15.5217)
         """
         terms = Terms({"n": as_term(n)}, {"complete": complete})
-        return Call.on(self._frame, x, fractional, i).probability(benefits.expectation, terms)
+        return Call.on(self._frame, x, fractional, i, since).probability(
+            benefits.expectation, terms
+        )
 
     def E_x(
-        self, x: object = None, n: object = None, *, i: object = None, fractional: str | None = None
+        self,
+        x: object = None,
+        n: object = None,
+        *,
+        since: object = 0,
+        i: object = None,
+        fractional: str | None = None,
     ) -> Values:
         """The pure endowment of 1 in n years: nE_x = v^n np_x = D_(x+n) / D_x.
 
@@ -136,7 +222,7 @@ class Act:
         0.25634
         """
         require(n is not None, "a pure endowment needs its term: give n")
-        call = Call.on(self._frame, x, fractional, i)
+        call = Call.on(self._frame, x, fractional, i, since)
         return call.value(benefits.pure_endowment, Terms({"n": as_term(n)}))
 
     def a_x(
@@ -152,6 +238,7 @@ class Act:
         growth: object = 0,
         certain: object = 0,
         method: str = "exact",
+        since: object = 0,
         i: object = None,
         fractional: str | None = None,
     ) -> Values:
@@ -186,7 +273,7 @@ class Act:
         3.144172
         """
         terms = benefit_terms(n, defer, m, vary, steps, growth, due=due, method=method)
-        call = Call.on(self._frame, x, fractional, i)
+        call = Call.on(self._frame, x, fractional, i, since)
         return call.value(benefits.annuity, terms.plus(certain=certain))
 
     def A_x(
@@ -201,6 +288,8 @@ class Act:
         steps: object = 1,
         growth: object = 0,
         moment: object = 1,
+        cause: str | None = None,
+        since: object = 0,
         i: object = None,
         fractional: str | None = None,
     ) -> Values:
@@ -222,10 +311,9 @@ class Act:
         >>> round(ilt.act.A_x(30), 7), round(ilt.act.A_x(45, 20), 7)
         (0.1024835, 0.0884643)
         """
-        terms = benefit_terms(n, defer, m, vary, steps, growth, endowment=endowment, moment=moment)
-        if term_for(vary, n) is None:
-            require(not np.any(endowment), "endowment=True pays at the end of a term: give n")
-        return Call.on(self._frame, x, fractional, i).value(benefits.insurance, terms)
+        terms = insurance_terms(n, endowment, defer, m, vary, steps, growth, moment)
+        terms = terms.choosing(cause=cause)
+        return Call.on(self._frame, x, fractional, i, since).value(benefits.insurance, terms)
 
     def premium(
         self,
@@ -240,6 +328,8 @@ class Act:
         amount: object = 1,
         expenses: Expenses | None = None,
         refund: str | None = None,
+        cause: str | None = None,
+        since: object = 0,
         i: object = None,
         fractional: str | None = None,
     ) -> Values:
@@ -262,14 +352,17 @@ class Act:
             An `Expenses`, for the gross premium.
         refund
             Returns the premiums paid, without interest, on "death" or on "survival".
+        amount, cause
+            On a decrement table, `cause` limits the cover to one cause; or `amount` is a dict by
+            cause, with the key "maturity" for an endowment.
 
         Examples
         --------
         >>> round(ilt.act.premium(47, 20, plan="endowment", amount=1000), 3)
         30.538
         """
-        terms = policy_terms(n, plan, pay, defer, m, benefit_m, amount, expenses, refund)
-        return Call.on(self._frame, x, fractional, i).value(reserves.premium, terms)
+        terms = policy_terms(n, plan, pay, defer, m, benefit_m, amount, expenses, refund, cause)
+        return Call.on(self._frame, x, fractional, i, since).value(reserves.premium, terms)
 
     def reserve(
         self,
@@ -285,8 +378,10 @@ class Act:
         amount: object = 1,
         expenses: Expenses | None = None,
         refund: str | None = None,
+        cause: str | None = None,
         premium: object = None,
         method: str = "prospective",
+        since: object = 0,
         i: object = None,
         fractional: str | None = None,
     ) -> Values:
@@ -306,9 +401,9 @@ class Act:
         >>> round(ilt.act.reserve(35, 10, amount=100_000), 2)
         8319.13
         """
-        terms = policy_terms(n, plan, pay, defer, m, benefit_m, amount, expenses, refund)
+        terms = policy_terms(n, plan, pay, defer, m, benefit_m, amount, expenses, refund, cause)
         terms = terms.plus(t=t, premium=premium).choosing(method=method)
-        call = Call.on(self._frame, x, fractional, i)
+        call = Call.on(self._frame, x, fractional, i, since)
         return (call.reaching(t) if x is None else call).value(reserves.reserve, terms)
 
     def schedule(
@@ -324,7 +419,9 @@ class Act:
         amount: object = 1,
         expenses: Expenses | None = None,
         refund: str | None = None,
+        cause: str | None = None,
         premium: object = None,
+        since: object = 0,
         i: object = None,
         fractional: str | None = None,
     ) -> pd.DataFrame:
@@ -340,8 +437,8 @@ class Act:
         1      459.13     27.55                2.4   484.27
         2      459.13     56.60                0.0  1000.00
         """
-        terms = policy_terms(n, plan, pay, defer, m, benefit_m, amount, expenses, refund)
-        return Call.on(self._frame, x, fractional, i).schedule(terms.plus(premium=premium))
+        terms = policy_terms(n, plan, pay, defer, m, benefit_m, amount, expenses, refund, cause)
+        return Call.on(self._frame, x, fractional, i, since).schedule(terms.plus(premium=premium))
 
     def loss(
         self,
@@ -357,7 +454,9 @@ class Act:
         amount: object = 1,
         expenses: Expenses | None = None,
         refund: str | None = None,
+        cause: str | None = None,
         premium: object = None,
+        since: object = 0,
         i: object = None,
         fractional: str | None = None,
     ) -> Loss:
@@ -368,8 +467,8 @@ class Act:
         >>> round(ilt.act.loss(35, t=10, amount=100_000).mean, 2)
         8319.13
         """
-        terms = policy_terms(n, plan, pay, defer, m, benefit_m, amount, expenses, refund)
-        call = Call.on(self._frame, x, fractional, i)
+        terms = policy_terms(n, plan, pay, defer, m, benefit_m, amount, expenses, refund, cause)
+        call = Call.on(self._frame, x, fractional, i, since)
         call = call.reaching(t) if x is None else call
         return call.distribution(policy_loss, terms.plus(t=t, premium=premium))
 
@@ -385,6 +484,7 @@ class Act:
         steps: object = 1,
         growth: object = 0,
         certain: object = 0,
+        since: object = 0,
         i: object = None,
         fractional: str | None = None,
     ) -> Loss:
@@ -396,5 +496,5 @@ class Act:
         13.2987
         """
         terms = benefit_terms(n, defer, m, vary, steps, growth, due=due)
-        call = Call.on(self._frame, x, fractional, i)
+        call = Call.on(self._frame, x, fractional, i, since)
         return call.distribution(annuity_value, terms.plus(certain=certain))

@@ -264,3 +264,37 @@ class Policy:
     def premium(self):
         free = self.mean(0.0)
         return free / (free - self.mean(free or 1.0)) * (free or 1.0)
+
+
+class Pair:
+    """Two independent lives, failing at the first death or at the last."""
+
+    def __init__(self, one, other, status):
+        self.lives, self.status = (one, other), status
+        self.end = max(one.end, other.end)
+        self.dates = np.append(one.dates, other.dates)
+
+    def survival(self, t):
+        a, b = (life.survival(t) for life in self.lives)
+        return a * b if self.status in ("joint", "first") else 1 - (1 - a) * (1 - b)
+
+    def _weight(self, other, t):
+        """The chance that a death at t fails the status, with a tie counted as half."""
+        alive = (other.survival(t) + other.survival(t + 1e-9 * (np.ndim(t) == 0))) / 2
+        if np.ndim(t) == 0 and alive > other.survival(t) - 1e-7:
+            alive = other.survival(t)
+        return alive if self.status in ("joint", "first") else 1 - alive
+
+    def _deaths(self):
+        one, other = self.lives
+        return [(one, other)] + ([] if self.status in ("first", "second") else [(other, one)])
+
+    def density(self, t):
+        return sum(life.density(t) * self._weight(other, t) for life, other in self._deaths())
+
+    def atoms(self):
+        return [
+            (time, share * self._weight(other, time))
+            for life, other in self._deaths()
+            for time, share in life.atoms()
+        ]

@@ -34,7 +34,7 @@ def test_table_goes_to_the_terminal_by_default(capsys):
 
 
 def test_list_names_the_tables_with_all_the_words(capsys):
-    assert main(["list", "illustrative"]) == 0
+    assert main(["list", "illustrative", "LIFE"]) == 0
     assert capsys.readouterr().out == "ilt  Illustrative Life Table, ages 0 to 140\n"
 
 

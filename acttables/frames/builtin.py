@@ -9,11 +9,8 @@ import pandas as pd
 
 from acttables.errors import choose
 from acttables.frames.basis import revised
+from acttables.frames.described import table_from
 from acttables.frames.making import as_radix
-from acttables.frames.table import Table
-from acttables.mortality.closing import closed
-from acttables.mortality.laws import law_from_json, table_rates
-from acttables.mortality.rates import RADIX, from_qx
 
 _PACKAGE = Path(__file__).parents[1]
 
@@ -45,7 +42,7 @@ def load(
     65   75339.64  1706.64  16890.51
     66   73733.38  1575.71  15183.87
     """
-    table = _table(_described(choose("table", name, names())), as_radix(radix))
+    table = table_from(_described(choose("table", name, names())), as_radix(radix))
     return table.on(revised(table.basis, i, fractional)).frame()
 
 
@@ -62,7 +59,7 @@ def catalog(words: str | Iterable[str] | None = None) -> pd.DataFrame:
     rows = []
     for name in names():
         described = _described(name)
-        rates = _table(described, None).rates
+        rates = table_from(described, None).rates
         text = f"{name} {described['title']} {described['source']}".casefold()
         if all(word in text for word in wanted):
             ages = rates.first_age, rates.last_age
@@ -80,15 +77,3 @@ def _described(name: str) -> dict[str, Any]:
     import tomllib
 
     return tomllib.loads((FOLDER / f"{name}.toml").read_text(encoding="utf-8"))
-
-
-def _table(described: dict[str, Any], radix: float | None) -> Table:
-    """The listed rates, continued by the law if there is one."""
-    first_age, law = described["first_age"], described.get("law")
-    q = np.array(described.get("qx", []), dtype=float) / described.get("per", 1)
-    if law:
-        by_law = table_rates(law_from_json(law), first_age + q.size, described.get("last_age"))
-        q = np.append(q, by_law)
-    rates, closing = closed(from_qx(first_age, q, radix or described.get("radix", RADIX)), "append")
-    basis = revised({"name": described["title"], "source": described["source"]})
-    return Table(rates, basis | {"closing": closing} | ({"law": law} if law else {}))

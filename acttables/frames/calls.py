@@ -9,7 +9,7 @@ import pandas as pd
 from acttables.arrays import Real, Values
 from acttables.arrays.arguments import Arguments, as_floats, as_term, elementwise
 from acttables.arrays.snapping import split
-from acttables.errors import ActTablesError
+from acttables.errors import ActTablesError, require
 from acttables.frames.reading import table_of
 from acttables.frames.table import Table
 from acttables.interest.amounts import term_for
@@ -17,12 +17,13 @@ from acttables.interest.discount import Discount
 from acttables.interest.rates import read_growth
 from acttables.interest.time_value import Formula, bind
 from acttables.mortality.life import Life, p
-from acttables.values.contract import contract
+from acttables.values.contract import MATURITY, contract
 from acttables.values.distribution import Distribution
 from acttables.values.loss import Loss
 from acttables.values.schedule import schedule
 
-_OPTIONAL = ("n", "pay", "premium")
+OPTIONAL = ("n", "pay", "premium")
+_AMOUNT_FOR = "the amount for "
 
 
 class Terms(NamedTuple):
@@ -46,48 +47,53 @@ class Call(NamedTuple):
     x: object
     fractional: object
     i: object
+    since: object
 
     @classmethod
-    def on(cls, frame: pd.DataFrame, x: object, fractional: object, i: object) -> "Call":
+    def on(
+        cls, frame: pd.DataFrame, x: object, fractional: object, i: object, since: object
+    ) -> "Call":
         table = table_of(frame)
         if x is None:
-            ages = table.rates.ages
+            ages = table.entry_ages
             x = pd.Series(ages, index=pd.Index(ages.astype(np.int64), name="age"))
-        return cls(table, x, fractional, i)
+            return cls(table, x, fractional, i, since).reaching(0)
+        return cls(table, x, fractional, i, since)
 
     def reaching(self, t: object) -> "Call":
         """Of a Series of all ages, only those that are still in the table t years on."""
-        years = as_floats("t", t)
-        if years.ndim or not isinstance(self.x, pd.Series):
+        years = np.asarray(as_floats("t", t) + as_floats("since", self.since))
+        if years.ndim or not years or not isinstance(self.x, pd.Series):
             return self
         return self._replace(x=self.x.where(self.x + years <= self.table.rates.last_age))
 
     def survivors(self) -> Values:
-        rates = self.table.rates
-
-        def l_x(x: Real, fractional: object) -> Real:
-            life = self.table.life(x, fractional)
-            life.table.check_inside(0, x, to_end=True)
-            k, s = split(x)
-            return rates.l[(k - rates.first_age).astype(np.intp)] * p(life._replace(age=k), s)
+        def l_x(x: Real, fractional: object, since: Real) -> Real:
+            life = self.table.life(x, fractional, since)
+            life.table.check_inside(life.row, life.age, to_end=True)
+            k, s = split(life.age)
+            l = self.table.survivors[life.row, (k - life.table.first_age).astype(np.intp)]
+            return np.asarray(l * p(life._replace(age=k), s))
 
         return self._without_interest(l_x, Terms())
 
     def probability(self, formula: Formula, terms: Terms) -> Values:
         """`formula(life, ...)` for every case."""
 
-        def for_lives(x: Real, fractional: object, **case: Any) -> Any:
-            return formula(self._life(x, fractional), **case, **terms.fixed)
+        def for_lives(x: Real, fractional: object, since: Real, **case: Any) -> Any:
+            return formula(
+                self._life(x, fractional, since), **self._with_causes(case), **terms.fixed
+            )
 
         return self._without_interest(for_lives, terms)
 
     def value(self, formula: Formula, terms: Terms) -> Values:
         """`formula(life, discount, ...)` for every case."""
-        return elementwise(*self._bound(formula, terms), optional=_OPTIONAL)
+        return elementwise(*self._bound(formula, terms), optional=OPTIONAL)
 
     def distribution(self, formula: Callable[..., Distribution], terms: Terms) -> Loss:
         build, numbers, choices = self._bound(formula, terms)
-        return Loss(Arguments(numbers, choices, _OPTIONAL), build)
+        return Loss(Arguments(numbers, choices, OPTIONAL), build)
 
     def schedule(self, terms: Terms) -> pd.DataFrame:
         def columns(life: Life, discount: Discount, premium: Real | None, **policy: Any) -> Any:
@@ -95,7 +101,7 @@ class Call(NamedTuple):
             return {"age": life.age + years.pop("start"), **years}
 
         build, numbers, choices = self._bound(columns, terms)
-        arguments = Arguments(numbers, choices, _OPTIONAL)
+        arguments = Arguments(numbers, choices, OPTIONAL)
         if arguments.shape or arguments.missing.any():
             raise ActTablesError(
                 "a schedule is for one policy: give each argument as a single value, none missing"
@@ -113,17 +119,34 @@ class Call(NamedTuple):
     def _bound(
         self, formula: Formula, terms: Terms
     ) -> tuple[Formula, Mapping[str, object], Mapping[str, object]]:
-        def for_lives(discount: Discount, x: Real, fractional: object, **case: Any) -> Any:
-            return formula(self._life(x, fractional), discount, **case, **terms.fixed)
+        def for_lives(
+            discount: Discount, x: Real, fractional: object, since: Real, **case: Any
+        ) -> Any:
+            return formula(
+                self._life(x, fractional, since), discount, **self._with_causes(case), **terms.fixed
+            )
 
         bound, rate = bind(self.table.interest(self.i), for_lives)
         return bound, *self._arguments(terms.plus(**rate))
 
     def _arguments(self, terms: Terms) -> tuple[Mapping[str, object], Mapping[str, object]]:
-        return {"x": self.x, **terms.numbers}, {"fractional": self.fractional, **terms.choices}
+        return {"x": self.x, "since": self.since, **terms.numbers}, {
+            "fractional": self.fractional,
+            **terms.choices,
+        }
 
-    def _life(self, x: Real, fractional: object) -> Life:
-        life = self.table.life(x, fractional)
+    def _with_causes(self, case: dict[str, Any]) -> dict[str, Any]:
+        """The case with its causes as the table spells them, and amounts by cause as a dict."""
+        if case.get("cause") is not None:
+            case["cause"] = self.table.cause(case["cause"])
+        for key in [key for key in case if key.startswith(_AMOUNT_FOR)]:
+            name = key.removeprefix(_AMOUNT_FOR)
+            cause = name if name == MATURITY else self.table.cause(name)
+            case.setdefault("amount", {})[cause] = case.pop(key)
+        return case
+
+    def _life(self, x: Real, fractional: object, since: Real) -> Life:
+        life = self.table.life(x, fractional, since)
         life.check_alive()
         return life
 
@@ -138,10 +161,15 @@ def policy_terms(
     amount: object,
     expenses: object,
     refund: object,
+    cause: object = None,
 ) -> Terms:
+    amounts = {"amount": amount}
+    if isinstance(amount, Mapping):
+        require(len(amount) > 0, "amount is an empty dict: give an amount for each cause")
+        amounts = {f"{_AMOUNT_FOR}{name}": value for name, value in amount.items()}
     return Terms(
-        {"n": None if n is None else as_term(n), "pay": pay, "defer": defer, "amount": amount},
-        {"plan": plan, "m": m, "benefit_m": benefit_m},
+        {"n": None if n is None else as_term(n), "pay": pay, "defer": defer, **amounts},
+        {"plan": plan, "m": m, "benefit_m": benefit_m, "cause": cause},
         {"expenses": expenses, "refund": refund},
     )
 
@@ -164,3 +192,18 @@ def benefit_terms(
         {"m": m, "steps": steps, **choices},
         {"vary": vary},
     )
+
+
+def insurance_terms(
+    n: object,
+    endowment: Any,
+    defer: object,
+    m: object,
+    vary: object,
+    steps: object,
+    growth: object,
+    moment: object,
+) -> Terms:
+    if term_for(vary, n) is None:
+        require(not np.any(endowment), "endowment=True pays at the end of a term: give n")
+    return benefit_terms(n, defer, m, vary, steps, growth, endowment=endowment, moment=moment)

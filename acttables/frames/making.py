@@ -12,7 +12,8 @@ from acttables.errors import ActTablesError, choose, require
 from acttables.frames.agreement import check_agreement
 from acttables.frames.basis import revised
 from acttables.frames.columns import Ages, ages_of, column, source_labels
-from acttables.frames.reading import Sources
+from acttables.frames.select_table import SelectTable
+from acttables.frames.sources import Sources
 from acttables.frames.table import Table
 from acttables.mortality.closing import closed, closing_name
 from acttables.mortality.laws import LONGEST, Law, law_text, law_to_json, table_rates
@@ -82,6 +83,8 @@ def life_table(
             + (f", not {' and '.join(given)}" if given else "")
         )
 
+    if isinstance(data, pd.DataFrame) and not given and SelectTable.is_in(data):
+        raise ActTablesError("this is a select table: take .act.ultimate() or .act.select(x)")
     if isinstance(data, Law):
         require(not given, f"a law makes its own rates, so it takes no {', '.join(given)}")
         q = table_rates(data, first_age, _last_age(first_age, last_age))

@@ -74,7 +74,8 @@ ASSUMPTIONS: dict[str, Assumption] = {
     "balducci": Hyperbolic(),
 }
 EXACT = "exact"
+EACH_UNIFORM = "udd_single"
 
 
 def assumption_name(given: object) -> str:
-    return choose("fractional assumption", given, [*ASSUMPTIONS, EXACT])
+    return choose("fractional assumption", given, [*ASSUMPTIONS, EXACT, EACH_UNIFORM])

@@ -6,6 +6,7 @@ import numpy as np
 
 from acttables.arrays import Ints, Mask, Real
 from acttables.arrays.snapping import NEAR, floor, split
+from acttables.mortality.decrements import Causes
 from acttables.mortality.laws import FollowsLaw
 from acttables.mortality.survival import SPENT, Mortality
 
@@ -52,10 +53,24 @@ class Life(NamedTuple):
         return self.table.hazard(self.row, self.age, t)
 
     def failing(self, t: Real, cause: str | None) -> Real:
-        return -np.expm1(-self.hazard(t))
+        within = self.table.within
+        if cause is None or not isinstance(within, Causes):
+            return -np.expm1(-self.hazard(t))
+        k, s = split(self.age)
+        years, rest = split(s + t)
+        value = within.exits(cause, k, s, np.where(years > 0, 1 - s, t))
+        if np.any(years * rest):
+            value = value + p(self, 1 - s) * within.exits(cause, k + 1, 0.0, years * rest)
+        return value
 
-    def force(self) -> Real:
+    def force(self, cause: str | None = None) -> Real:
+        if cause is not None and isinstance(self.table.within, Causes):
+            return self.table.within.force_of(cause, *split(self.age))
         return self.table.force(self.row, self.age)
+
+    def causes(self) -> tuple[str, ...]:
+        within = self.table.within
+        return within.decrements.causes if isinstance(within, Causes) else ()
 
     def smooth_force(self) -> Real:
         """The law's own force if it is followed; else the mean hazard of the years either side."""

@@ -105,7 +105,7 @@ class Mortality:
         with np.errstate(all="ignore"):
             yearly = np.minimum(self.within.hazard(ages, self.q, 0.0, 1.0), SPENT)
         total = np.zeros(self.q.shape)
-        np.cumsum(yearly[:, :-1], axis=1, out=total[:, 1:])
+        np.cumsum(yearly[..., :-1].reshape(len(total), -1), axis=1, out=total[:, 1:])
         return total.ravel()
 
     def _cell(self, row: int | Ints, k: Floats) -> Ints:

@@ -27,10 +27,12 @@ def survival(life: Status, t: Real) -> Real:
     return p(life, t)
 
 
-def failure(life: Status, t: Real, defer: Real) -> Real:
+def failure(life: Status, t: Real, defer: Real, cause: str | None = None) -> Real:
     not_negative("t", t, endless=True)
     not_negative("defer", defer)
     life.check_known(defer + t)
+    if cause is not None:
+        return present_value(Stream(Insurance(cause=cause), defer, t), life, NO_INTEREST)
     return p(life, defer) * -np.expm1(-life.aged(defer).hazard(t))
 
 
@@ -121,11 +123,12 @@ def insurance(
     steps: object,
     growth: Real,
     moment: object,
+    cause: str | None = None,
 ) -> Real:
     times, amounts = _checked(n, defer, m, vary, steps, growth)
     power = whole_number("moment", moment, least=1)
     discount = discount.raised(power)
-    value = present_value(Stream(Insurance(times, amounts, power), defer, n), life, discount)
+    value = present_value(Stream(Insurance(times, amounts, power, cause), defer, n), life, discount)
     if as_flag("endowment", endowment):
         matures = present_value(Lump(defer + n), life, discount)
         value = value + np.where(matures > 0, matures * _last_amount(amounts, n) ** power, 0.0)

@@ -5,6 +5,8 @@ here alone.
 """
 
 import math
+from collections.abc import Mapping
+from functools import reduce
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -19,6 +21,7 @@ from acttables.values.payments import Annuity, Insurance
 from acttables.values.summation import Lump, Stream
 
 PLANS = ("whole_life", "term", "endowment", "pure_endowment", "annuity")
+MATURITY = "maturity"
 
 Account = Literal["premium", "expenses", "death", "survival"]
 
@@ -33,6 +36,12 @@ class Item(NamedTuple):
 
     def size(self, premium: Real) -> Real:
         return self.fixed + self.per_premium * premium
+
+    @property
+    def cause(self) -> str | None:
+        """The one cause of exit on which this is paid, if it is not paid on all."""
+        payments = self.flow.payments if isinstance(self.flow, Stream) else None
+        return payments.cause if isinstance(payments, Insurance) else None
 
 
 class Contract(NamedTuple):
@@ -56,15 +65,17 @@ def contract(
     defer: Real,
     m: object,
     benefit_m: object,
-    amount: Real,
+    amount: Real | Mapping[str, Real],
     expenses: object,
     refund: object,
+    cause: str | None = None,
 ) -> Contract:
     """Check a policy's terms and list its items."""
     kind, n = _plan_and_term(plan, n)
     times, benefit_times = frequency("m", m), frequency("benefit_m", benefit_m)
     not_negative("defer", defer)
-    not_negative("amount", amount)
+    claims, maturity = _amounts(kind, amount, cause, refund)
+    largest = reduce(np.maximum, claims.values(), maturity)
     refunded = None if refund is None else choose("refund", refund, ("death", "survival"))
     if kind != "pure_endowment":
         whole_periods("n", n, benefit_times, "benefit_m")
@@ -77,14 +88,16 @@ def contract(
 
     end = defer + n
     premiums = Stream(Annuity(times), term=_premium_term(kind, pay, defer, end, times))
-    benefits = _benefits(kind, defer, n, benefit_times, amount)
+    benefits = _benefits(kind, defer, n, benefit_times, claims, maturity)
     items = [Item("premium", premiums, per_premium=-1.0), *benefits]
     if refunded:
         until = defer if kind == "annuity" else end
-        items += _refund(refunded, kind, premiums, defer, until, benefit_times)
+        items += _refund(
+            refunded, kind, premiums, defer, until, Insurance(benefit_times, cause=cause)
+        )
     if expenses:
-        items += _expenses(expenses, premiums, benefits, end, amount)
-    return Contract(tuple(items), premiums, end, amount, expenses)
+        items += _expenses(expenses, premiums, benefits, end, largest)
+    return Contract(tuple(items), premiums, end, largest, expenses)
 
 
 def _plan_and_term(plan: object, n: Real | None) -> tuple[str, Real]:
@@ -134,19 +147,49 @@ def _premium_term(kind: str, pay: Real | None, defer: Real, end: Real, m: float)
     return pay
 
 
-def _benefits(kind: str, defer: Real, n: Real, m: float, amount: Real) -> list[Item]:
+def _amounts(
+    kind: str, amount: Real | Mapping[str, Real], cause: str | None, refund: object
+) -> tuple[dict[str | None, Real], Real]:
+    """What is paid on each cause (`None` is any), and on survival."""
+    pays_on_exit = kind not in ("annuity", "pure_endowment")
+    if not isinstance(amount, Mapping):
+        not_negative("amount", amount)
+        require(
+            pays_on_exit or cause is None or refund == "death",
+            f"plan={kind!r} pays nothing on exit, so it takes no cause",
+        )
+        return {cause: amount} if pays_on_exit else {}, amount
+    require(
+        pays_on_exit and cause is None and refund != "death",
+        "amounts by cause go with a whole_life, term or endowment plan, "
+        "and not with cause= or refund='death'",
+    )
+    require(
+        (MATURITY in amount) == (kind == "endowment"),
+        f"amounts by cause have the key {MATURITY!r} for an endowment, and for no other plan",
+    )
+    for value in amount.values():
+        not_negative("amount", value)
+    claims: dict[str | None, Real] = {key: amount[key] for key in amount if key != MATURITY}
+    return claims, amount.get(MATURITY, 0.0)
+
+
+def _benefits(
+    kind: str, defer: Real, n: Real, m: float, claims: Mapping[str | None, Real], amount: Real
+) -> list[Item]:
     if kind == "annuity":
         return [Item("survival", Stream(Annuity(m), defer, n), amount)]
-    items = []
-    if kind != "pure_endowment":
-        items.append(Item("death", Stream(Insurance(m), defer, n), amount))
+    items = [
+        Item("death", Stream(Insurance(m, cause=cause), defer, n), claim)
+        for cause, claim in claims.items()
+    ]
     if kind in ("endowment", "pure_endowment"):
         items.append(Item("survival", Lump(defer + n), amount))
     return items
 
 
 def _refund(
-    on: str, kind: str, premiums: Stream, defer: Real, until: Real, benefit_m: float
+    on: str, kind: str, premiums: Stream, defer: Real, until: Real, claim: Insurance
 ) -> list[Item]:
     """Premiums returned without interest: on death before `until`, or on survival to it."""
     pay, m = premiums.term, premiums.payments.m
@@ -161,18 +204,16 @@ def _refund(
     if on == "survival":
         require(np.isfinite(until), "refund='survival' needs a term: no one survives for life")
         return [Item("survival", Lump(until), per_premium=paid_in_all)]
-    if benefit_m != math.inf and kind not in ("annuity", "pure_endowment"):
+    if claim.m != math.inf and kind not in ("annuity", "pure_endowment"):
         require(
-            is_whole(defer * benefit_m),
+            is_whole(defer * claim.m),
             "with refund='death', defer={defer} must be a whole number of benefit periods",
             defer=defer,
         )
     paid_so_far = Amounts(first=1 / m, slope=1.0, steps=m)
-    afterwards = Stream(
-        Insurance(benefit_m), 0.0, np.where(np.isfinite(pay), until, 0), paid_in_all
-    )
+    afterwards = Stream(claim, 0.0, np.where(np.isfinite(pay), until, 0), paid_in_all)
     return [
-        Item("death", Stream(Insurance(benefit_m, paid_so_far), term=pay), per_premium=1.0),
+        Item("death", Stream(claim._replace(amounts=paid_so_far), term=pay), per_premium=1.0),
         Item("death", afterwards, per_premium=paid_in_all),
     ]
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from acttables.arrays.arguments import Arguments, elementwise
 from acttables.arrays.batches import distinct, shape_of, take
 from acttables.errors import require
 from acttables.interest.discount import Discount, v
-from acttables.mortality.life import Status
+from acttables.mortality.life import Life
 from acttables.values.benefits import life_annuity
 from acttables.values.contract import Item, contract
 from acttables.values.distribution import Distribution
@@ -88,7 +89,7 @@ class Loss:
 
 
 def policy_loss(
-    life: Status, discount: Discount, t: Real, premium: Real | None, **terms: Any
+    life: Life, discount: Discount, t: Real, premium: Real | None, **terms: Any
 ) -> Distribution:
     policy = contract(**terms)
     check_duration(policy, life, t)
@@ -97,7 +98,7 @@ def policy_loss(
     return _distribution(items, life, discount, float(t), float(policy.end))
 
 
-def annuity_value(life: Status, discount: Discount, **terms: Any) -> Distribution:
+def annuity_value(life: Life, discount: Discount, **terms: Any) -> Distribution:
     benefit = life_annuity(**terms)
     stream = benefit.stream
     items = [
@@ -108,21 +109,24 @@ def annuity_value(life: Status, discount: Discount, **terms: Any) -> Distributio
 
 
 def _distribution(
-    items: Sequence[Item], life: Status, discount: Discount, t: float, end: float
+    items: Sequence[Item], life: Life, discount: Discount, t: float, end: float
 ) -> Distribution:
     """The value at time t of the items still to come."""
     life = life.aged(t)
     life.check_known(end - t)
     last = max(min(end - t, float(life.horizon())), 0.0)
 
-    def value(T: Floats) -> Floats:
-        parts = (item.fixed * realised(item.flow, discount, t + T, since=t) for item in items)
+    def value(cause: str | None, T: Floats) -> Floats:
+        paid = (item for item in items if item.cause in (None, cause))
+        parts = (item.fixed * realised(item.flow, discount, t + T, since=t) for item in paid)
         return np.asarray(sum(parts, start=np.zeros(T.shape)) / v(discount, t))
 
     years = np.arange(math.ceil(last), dtype=np.float64)
     cuts = [dates(item.flow, t + last) - t for item in items]
     cuts += [years + kink for kink in discount.after(t + years).kinks()]
-    return Distribution.of(life, [(None, value)], np.concatenate(cuts), last)
+    causes = life.causes() if any(item.cause for item in items) else (None,)
+    outcomes = [(cause, partial(value, cause)) for cause in causes]
+    return Distribution.of(life, outcomes, np.concatenate(cuts), last)
 
 
 def _groups(keys: Floats) -> list[Ints]:

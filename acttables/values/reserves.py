@@ -47,7 +47,10 @@ def reserve(
 
 def fair_premium(policy: Contract, life: Status, discount: Discount) -> Real:
     """The yearly premium at which the policy is worth nothing at issue."""
-    outgo, income = _outgo_and_income(policy, life, discount, 0.0)
+    return equivalent_premium(*_outgo_and_income(policy, life, discount, 0.0))
+
+
+def equivalent_premium(outgo: Real, income: Real) -> Real:
     require(
         income > 1e-9,
         "no premium can fund this policy: refunds and expenses take all of every premium "

@@ -62,9 +62,9 @@ def schedule(
 
 
 def _cover(policy: Contract, P: Real, start: Floats, end: Floats) -> Floats:
-    """What a death at mid-year would be paid, for a year in which the table expects none."""
-    cover = np.zeros(start.size)
+    """The most that a death at mid-year is paid, for a year in which the table expects none."""
+    cover = {item.cause: np.zeros(start.size) for item in policy.items}
     for item in policy.items:
         if item.account == "death":
-            cover += item.size(P) * realised(item.flow, NO_INTEREST, (start + end) / 2)
-    return cover
+            cover[item.cause] += item.size(P) * realised(item.flow, NO_INTEREST, (start + end) / 2)
+    return np.asarray(np.max(list(cover.values()), axis=0))
