@@ -8,8 +8,8 @@
 
 from acttables.accessor import Act
 from acttables.errors import ActTablesError, ActTablesWarning
+from acttables.files.reading import read, scan
 from acttables.frames.adjusting import blend
-from acttables.frames.builtin import catalog, load
 from acttables.frames.decrement_making import decrement_table
 from acttables.frames.making import life_table
 from acttables.frames.select_making import select_table
@@ -30,6 +30,7 @@ from acttables.interest.simple import commercial_discount, simple_interest
 from acttables.interest.solving import annuity_payment, annuity_rate, annuity_term
 from acttables.interest.tables import interest_constants, interest_table, mthly_bounds
 from acttables.interest.yields import irr, yields
+from acttables.library import catalog, load
 from acttables.lives import Lives
 from acttables.mortality.laws import ConstantForce, DeMoivre, Gompertz, Makeham, Weibull
 from acttables.values.expenses import Expenses
@@ -73,8 +74,10 @@ __all__ = [
     "loan_balance",
     "mthly_bounds",
     "npv",
+    "read",
     "reinvested_value",
     "reinvested_yield",
+    "scan",
     "select_table",
     "simple_interest",
     "sinking_fund",

@@ -11,7 +11,7 @@ from typing import NoReturn
 from acttables.errors import ActTablesError
 from acttables.files.saving import ENDINGS, save
 from acttables.files.text import table_text
-from acttables.frames.builtin import catalog, load
+from acttables.library import catalog, load
 from acttables.version import __version__
 
 BAD_INPUT = 2

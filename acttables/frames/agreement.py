@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,19 +13,30 @@ _ARITHMETIC = 1e-12
 _SINGLE_PRECISION = 2e-7
 
 
-def check_agreement(first_age: int, columns: Mapping[str, Floats], *, rounded: bool) -> None:
-    """Raise if two columns give different rates: beyond rounding, if they may be `rounded`."""
-    implied = _implied_rates(columns, rounded)
-    (first, (q, slack)), *others = implied.items()
+class Disagreement(NamedTuple):
+    position: int
+    names: tuple[str, str]
+    rates: tuple[float, float]
+
+
+def disagreement(columns: Mapping[str, Floats], *, rounded: bool) -> Disagreement | None:
+    """Where two columns first give different rates: beyond rounding, if they may be `rounded`."""
+    (first, (q, slack)), *others = _implied_rates(columns, rounded).items()
     for name, (other, other_slack) in others:
-        differs = np.abs(q - other) > slack + other_slack + _ARITHMETIC
-        if differs.any():
-            k = int(np.argmax(differs))
-            raise ActTablesError(
-                f"{name} and {first} disagree at age {first_age + k}: the rate is {show(q[k])} by "
-                f"{first} and {show(other[k])} by {name}. After editing a column, say which one to "
-                f"keep: t = t.act.rebuild(source={first!r}), or source={name!r}"
-            )
+        for k in np.flatnonzero(np.abs(q - other) > slack + other_slack + _ARITHMETIC):
+            return Disagreement(int(k), (first, name), (q[k], other[k]))
+    return None
+
+
+def check_agreement(first_age: int, columns: Mapping[str, Floats], *, rounded: bool) -> None:
+    differs = disagreement(columns, rounded=rounded)
+    if differs:
+        k, (first, name), (q, other) = differs
+        raise ActTablesError(
+            f"{name} and {first} disagree at age {first_age + k}: the rate is {show(q)} by "
+            f"{first} and {show(other)} by {name}. After editing a column, say which one to "
+            f"keep: t = t.act.rebuild(source={first!r}), or source={name!r}"
+        )
 
 
 def _implied_rates(columns: Mapping[str, Floats], rounded: bool) -> dict[str, tuple[Floats, Real]]:

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import acttables as at
-from acttables.frames import builtin
+from acttables import data
 
 Q = [0.1, 0.5, 1.0]
 AGES = pd.Index([90, 91, 92], name="age")
@@ -113,7 +113,7 @@ def test_a_misspelt_table_gets_the_nearest_name():
 
 
 def test_every_built_in_table_loads_with_its_provenance():
-    for name in at.catalog()["name"]:
+    for name in at.catalog("built in")["name"]:
         table = at.load(name.upper(), i=0.05)
         assert json.loads(json.dumps(table.attrs)) == table.attrs
         assert table.act.basis["source"]
@@ -123,6 +123,6 @@ def test_every_built_in_table_loads_with_its_provenance():
 def test_adding_a_table_takes_only_a_data_file(tmp_path, monkeypatch):
     text = 'title = "Tiny"\nsource = "A test."\nfirst_age = 90\nqx = [0.1, 0.5, 1]\n'
     (tmp_path / "tiny.toml").write_text(text)
-    monkeypatch.setattr(builtin, "FOLDER", tmp_path)
+    monkeypatch.setattr(data, "FOLDER", tmp_path)
     assert list(at.catalog("tiny")["last_age"]) == [92]
     assert at.load("tiny").act.e_x(90) == pytest.approx(1.35)

@@ -1,0 +1,1 @@
+"""Finding tables in a grid: runs of ages, then columns told apart by headings and numbers."""

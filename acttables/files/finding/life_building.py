@@ -1,0 +1,189 @@
+"""A life table from its columns, with every fault traced to its cell."""
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from acttables.arrays import Floats
+from acttables.errors import show, warn
+from acttables.files.finding import rates, words
+from acttables.files.finding.ages import is_abridged, is_open_group
+from acttables.files.finding.blocks import Block, Column
+from acttables.files.finding.found import Built, Options, check_ages, checked, filled, refuse
+from acttables.frames.agreement import disagreement
+from acttables.frames.making import life_table
+from acttables.mortality.abridged import expanded
+from acttables.mortality.closing import MATERIAL
+
+
+class Source(NamedTuple):
+    """The column that a table is made from, and the survivors that must agree with it."""
+
+    role: str
+    main: Column
+    survivors: Column | None = None
+    is_guess: bool = False
+
+
+def build_life(block: Block, source: Source, options: Options) -> Built:
+    making = dict(options.making)
+    record: dict[str, Any] = {}
+    if is_abridged(block.ages[filled(source.main)]):
+        part, data = _from_groups(block, source, options, record)
+    elif source.role in ("lx", "dx"):
+        part, counts = _counts(block, source.main, source.role)
+        check_ages(block, part)
+        data, record[source.role] = {source.role: counts}, source.main.extent(part)
+    else:
+        part, q = _rates(block, source, options, record)
+        check_ages(block, part)
+        radix = _checked_radix(block, source, part, q, record)
+        making["radix"] = making.get("radix") or radix
+        # "85 and over" has a rate of 1 because the table stops there, not because all die then.
+        is_cut = q[-1] == 1 and q.size > 1 and is_open_group(_age_text(block, part.stop - 1))
+        data = {"qx": q[:-1] if is_cut else q}
+    if source.is_guess and re.search(
+        r"death rates?\b", block.titles[0] if block.titles else "", re.I
+    ):
+        warn(
+            "the title says death rates, which were taken as qx: pass given='mx' if they are "
+            "central rates, or given='qx' to confirm"
+        )
+    table = life_table(first_age=int(block.ages[part.start]), **data, **making)
+    return Built(table, {"age": block.age.extent(part), **record})
+
+
+def _age_text(block: Block, k: int) -> str:
+    return block.sheet.text(*block.age.cell(k))
+
+
+def _rates(
+    block: Block, source: Source, options: Options, record: dict[str, Any]
+) -> tuple[slice, Floats]:
+    column, role = source.main, source.role
+    per = (
+        options.per or rates.unit(block, column, source.survivors) if role != "mx" else options.per
+    )
+    per = per or words.per(" | ".join(column.headings)) or 1
+    part, end = filled(column), 0 if role == "px" else per
+    values = column.values[part]
+    stops = np.flatnonzero(values == end) if role != "mx" else np.empty(0, dtype=np.intp)
+    if stops.size:
+        _check_end(block, column, part, int(stops[0]), values / per, role)
+        part = slice(part.start, part.start + int(stops[0]) + 1)
+    elif role != "px" and values.any() and values[np.flatnonzero(values)[-1]] > 0.1 * per:
+        # Zeros after the oldest ages are padding.
+        part = slice(part.start, part.start + int(np.flatnonzero(values)[-1]) + 1)
+    values = checked(block, column, role, part, ends=bool(stops.size))
+    if not values.any():
+        refuse(column, part.start, f"{role} is 0 at every age: if it is a formula, recalculate it")
+    record |= {role: column.extent(part), "per": per}
+    if role == "mx":
+        record["method"] = "qx = mx / (1 + mx/2)"
+        return part, np.minimum(values / (per + values / 2), 1.0)
+    q = rates.probabilities(block, column, part, per, role)
+    return part, 1 - q if role == "px" else q
+
+
+def _check_end(
+    block: Block, column: Column, part: slice, k: int, values: Floats, role: str
+) -> None:
+    """A rate of 1 ends a table. One among ordinary rates, while many are alive, is a slip."""
+    q = 1 - values if role == "px" else values
+    later = q[k + 1 :]
+    if np.sum((later > 0) & (later < 1)) > 1 and not np.prod(1 - q[:k]) < MATERIAL:
+        age = block.ages[part.start + k]
+        refuse(
+            column, part.start + k, f"{role} at age {age:.0f} ends the table, but rates follow it"
+        )
+
+
+def _counts(block: Block, column: Column, name: str) -> tuple[slice, Floats]:
+    part = filled(column)
+    zeros = np.flatnonzero(column.values[part] == 0) if name == "lx" else np.empty(0, dtype=np.intp)
+    if zeros.size and not np.any(np.nan_to_num(column.values[part][zeros[0] :], posinf=0)):
+        # Blanks before the first 0 are padding too.
+        last = np.flatnonzero(~np.isnan(column.values[: part.start + zeros[0]]))
+        stop = int(last[-1]) + 1 if last.size else part.start + 1
+        part = slice(part.start, stop)
+        counts = np.append(checked(block, column, name, part), 0.0)
+    else:
+        counts = checked(block, column, name, part, ends=False)
+    for k in np.flatnonzero(counts < 0)[:1] + part.start:
+        refuse(column, k, f"{name} at age {block.ages[k]:.0f} is {show(column.values[k])}, below 0")
+    for k in np.flatnonzero(np.diff(counts) > 0)[: name == "lx"] + part.start:
+        before, after = (f"{show(column.values[j])} at age {block.ages[j]:.0f}" for j in (k, k + 1))
+        refuse(column, k + 1, f"lx rises from {before} to {after}: survivors can only fall")
+    return part, counts
+
+
+def _checked_radix(
+    block: Block, source: Source, part: slice, q: Floats, record: dict[str, Any]
+) -> float | None:
+    column = source.survivors
+    if column is None:
+        return None
+    known = filled(column)
+    shared = slice(max(part.start, known.start), min(part.stop, known.stop))
+    checked(block, column, "lx", shared)
+    l = column.values[part]
+    differs = disagreement({"qx": q, "lx": l}, rounded=True)
+    if differs:
+        k = part.start + differs.position
+        refuse(
+            source.main,
+            k,
+            f"qx and lx disagree at age {block.ages[k]:.0f}, beyond their rounding: the rate is "
+            f"{show(differs.rates[0])} here and {differs.rates[1]:.6g} by lx "
+            f"({column.extent(slice(k, k + 2))}). Pass qx= or lx= to read one of them alone",
+        )
+    record["lx"] = column.extent(shared)
+    return float(l[0]) if l[0] > 0 else None
+
+
+def _from_groups(
+    block: Block, source: Source, options: Options, record: dict[str, Any]
+) -> tuple[slice, dict[str, Any]]:
+    """Survivors at every age, from those at the start of each group."""
+    column = source.main if source.role == "lx" else source.survivors
+    if column is not None:
+        part, l = _counts(block, column, "lx")
+        record["lx"] = column.extent(part)
+    else:
+        part, l = _survivors_by_groups(block, source, options, record)
+    ages = block.ages[part]
+    record["method"] = "abridged, and expanded to single years"
+    return part, {"lx": expanded(ages[l[: ages.size] > 0], l[l > 0][: ages.size])}
+
+
+def _survivors_by_groups(
+    block: Block, source: Source, options: Options, record: dict[str, Any]
+) -> tuple[slice, Floats]:
+    said = " | ".join([*source.main.headings, block.context])
+    if source.role == "dx":
+        part, d = _counts(block, source.main, "dx")
+        record["dx"] = source.main.extent(part)
+        return part, np.cumsum(d[::-1])[::-1]
+    role = "qx" if source.role == "nqx" else source.role
+    part, q = _rates(block, source._replace(role=role), options, record)
+    widths = np.diff(block.ages[part])
+    if role == "mx":
+        q = -np.expm1(-widths * (2 * q / (2 - q))[:-1])
+    elif not (
+        source.role == "nqx"
+        or words.GROUPED.search(said)
+        or (q[-1] == 1 and q[-2] > 0.2 and 4 in widths)
+    ):
+        refuse(
+            source.main,
+            part.start,
+            f"the ages go in steps of {widths.max():.0f}, and nothing says whether these rates are "
+            "for one year or for each whole group: if for the group, pass given='nqx'",
+        )
+    if (np.diff(widths) < 0).any():
+        check_ages(
+            block,
+            slice(part.start + int(np.argmax(widths)), part.start + int(np.argmax(widths)) + 2),
+        )
+    return part, 100_000 * np.cumprod(np.append(1.0, 1 - q[: widths.size]))

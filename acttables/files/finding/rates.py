@@ -1,0 +1,124 @@
+"""Telling rates and survivors by their numbers, and bringing rates to probabilities."""
+
+import math
+
+import numpy as np
+
+from acttables.arrays import Floats
+from acttables.errors import show
+from acttables.files.finding import words
+from acttables.files.finding.blocks import Block, Column
+from acttables.files.finding.found import filled, refuse
+from acttables.files.grids.numerals import scaled
+
+
+def is_full(column: Column) -> bool:
+    """Whether it is a column of the table, rather than a note beside it."""
+    part = filled(column)
+    count = column.numbers.size
+    return count >= min(column.values.size, 8) and count > 0.8 * (part.stop - part.start)
+
+
+def looks_like_rates(values: Floats) -> bool:
+    """Probabilities that are mostly small; or, at any scale, the shape of mortality."""
+    if values.size < 2 or np.mean(values < 0) > 0.05 or np.ptp(values) == 0:
+        return False
+    if looks_like_survivors(values) and values[0] >= 0.5:
+        return False
+    early = np.median(values[: max(values.size // 3, 1)])
+    if np.mean(values <= 1) > 0.9:
+        return bool(early < 0.5 and (values.size < 30 or values[-1] >= early or early < 0.1))
+    late = values[values.size * 2 // 3 :]
+    return bool(values.size > 9 and late[-1] > 8 * early and np.mean(np.diff(late) >= 0) > 0.8)
+
+
+def looks_like_survivors(values: Floats) -> bool:
+    falls = np.diff(values)
+    return bool(falls.size and values[0] > values[-1] >= 0 and np.mean(falls > 0) <= 0.03)
+
+
+def has_round_radix(values: Floats) -> bool:
+    return bool(values[0] >= 1 and float(f"{values[0]:.0e}") == values[0])
+
+
+def implied(l: Floats) -> Floats:
+    """The rates that survivors give, where there are enough of them to say."""
+    later = np.append(l[1:], np.nan)
+    with np.errstate(all="ignore"):
+        is_known = np.isfinite(l) & np.isfinite(later) & (later < l) & (later > 0)
+        return np.where(is_known, 1 - later / l, np.nan)
+
+
+def agreement(q: Floats, l: Floats) -> tuple[float, float]:
+    """What rates must be out of to fit the survivors, and their typical relative misfit then."""
+    with np.errstate(all="ignore"):
+        ratios = q / implied(l)
+    is_known = np.isfinite(ratios) & (ratios > 0)
+    if not is_known.any():
+        return 1.0, math.inf
+    # Rounding matters least where most die.
+    deaths = (l * implied(l))[is_known]
+    ratios = ratios[is_known][deaths >= np.median(deaths)]
+    per = 10.0 ** round(float(np.log10(np.median(ratios))))
+    return per, float(np.median(np.abs(ratios / per - 1)))
+
+
+def are_years_lived(L: Floats, l: Floats) -> bool:
+    """Whether a column is Lx, half-way between one lx and the next."""
+    with np.errstate(all="ignore"):
+        share = (l[:-1] - L[:-1]) / (l[:-1] - l[1:])
+    share = share[np.isfinite(share)]
+    return bool(share.size and np.median(np.abs(share - 0.5)) < 0.03)
+
+
+def are_central(m: Floats, q: Floats) -> bool:
+    """Whether a column is mx, the central rate that goes with q."""
+    with np.errstate(all="ignore"):
+        excess = (m - q) / (q * q / (2 - q))
+    excess = excess[np.isfinite(excess) & (q > 0.02) & (q < 1)]
+    return bool(excess.size > 2 and np.median(np.abs(excess - 1)) < 0.15)
+
+
+def unit(block: Block, column: Column, survivors: Column | None = None) -> float:
+    """What a column's rates are out of: by the survivors, the headings, or their own size."""
+    values = column.numbers
+    if survivors is not None:
+        per, misfit = agreement(column.values, survivors.values)
+        if misfit < 0.2 and per >= 1:
+            return per
+    oldest = block.ages[filled(column)][-1]
+    is_large = np.mean(values > 1) > 0.05
+    said = words.per(" | ".join(column.headings))
+    if not is_large:
+        first = int(np.argmax(np.isfinite(column.values)))
+        if said is None or (oldest >= 80 and values.max() <= 1):
+            return 1.0
+        return 1.0 if column.sheet.is_percent(*column.cell(first)) else said
+    per = said or words.per(block.context) or 0
+    if per and (said or values.max() <= per) and (said or oldest < 90 or values.max() > per / 10):
+        return per
+    # At 95 and over, every table has rates above a tenth.
+    ceiling = 10.0 ** math.ceil(math.log10(values.max()))
+    if ceiling < 100 or (oldest < 95 and values[-1] != ceiling):
+        k = int(np.argmax(np.isfinite(column.values) & (column.values > 1)))
+        refuse(
+            column,
+            k,
+            f"the rate at age {block.ages[k]:.0f} is {show(column.values[k])}, and a probability "
+            "lies between 0 and 1: for rates per mille or percent, pass per=1000 or per=100",
+        )
+    return ceiling
+
+
+def probabilities(
+    block: Block, column: Column, part: slice, per: float, name: str = "qx"
+) -> Floats:
+    values = column.values[part]
+    if per != 1:
+        values = np.array([scaled(value, per) for value in values.tolist()])
+    for k in np.flatnonzero((values < 0) | ((values > 1) & np.isfinite(values)))[:1] + part.start:
+        out_of = "a probability lies between 0 and 1" if per == 1 else f"it is out of {show(per)}"
+        refuse(
+            column, k, f"{name} at age {block.ages[k]:.0f} is {show(column.values[k])}: {out_of}"
+        )
+    return values

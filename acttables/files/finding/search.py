@@ -1,0 +1,45 @@
+"""Every table in a sheet."""
+
+from collections.abc import Iterator
+
+from acttables.files.finding.blocks import Block, Column, blocks_in
+from acttables.files.finding.decrements import decrement_tables, exits_in
+from acttables.files.finding.found import Found, Options
+from acttables.files.finding.interest import interest_tables, term_blocks
+from acttables.files.finding.life import life_tables
+from acttables.files.finding.scales import scale_columns, scales
+from acttables.files.finding.select import select_tables, selects_in
+from acttables.files.grids.sheet import Sheet
+
+
+def tables_in(
+    sheet: Sheet, options: Options, age: object = None, first_age: int | None = None
+) -> list[Found]:
+    """Ages down a column, or failing that terms, or failing that ages along a row."""
+    if not sheet.is_number.any():
+        return []
+    found = list(_by_age(blocks_in(sheet, age, first_age), options))
+    if not found and age is None and options.qx is None and options.lx is None:
+        found = [table for block in term_blocks(sheet) for table in interest_tables(block, options)]
+    if not found and first_age is None and len(sheet.cells) < 2000:
+        found = list(_by_age(blocks_in(sheet.turned(), age), options))
+    return found
+
+
+def _by_age(blocks: list[Block], options: Options) -> Iterator[Found]:
+    used: set[Column | None] = set()
+    for block, following in zip(blocks, [*blocks[1:], None], strict=False):
+        if options.qx is None and options.lx is None:
+            selects = [s for s in selects_in(block, following) if s.columns[0] not in used]
+            yield from select_tables(selects, options)
+            used.update(column for s in selects for column in (*s.columns, s.ultimate))
+            exits = None if selects else exits_in(block)
+            if exits is not None:
+                yield from decrement_tables(exits, options)
+                continue
+            columns = [column for column in scale_columns(block, options) if column not in used]
+            yield from scales(block, columns, options)
+            used.update(columns)
+        yield from life_tables(
+            block, [c for c in block.columns if c not in used and c.numbers.size], options
+        )

@@ -1,0 +1,108 @@
+"""What headings say. Numbers settle what they leave open, so these lists can be short."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+def _any(*patterns: str) -> re.Pattern[str]:
+    return re.compile("|".join(patterns), re.IGNORECASE)
+
+
+AGE = _any(
+    r"(?<![a-z])(ages?|alter\w*|âges?|edad(es)?|idades?|et[àa]|leeftijd|[åa]lder|wiek)(?![a-z])",
+    r"věk|ikä|возраст|年齢|年龄|연령",
+    r"^\W*[xy](\s*\+\s*\d+)?\W*$",
+)
+NOT_AGE = _any(
+    r"^\W*(n|t|k|#|no|nr|id|\w+[_ ]id|index|row|rank|term|tenor|maturity|period|months?|years?)\W*$",
+    r"^\W*(duration|policy year|term\W+years?)\W*$",
+)
+DURATION = _any(r"^\W*(dur\w*|policy year|years? since \w+|select (year|period))\W*$")
+ULTIMATE = _any(r"(?<![a-z])ult")
+SELECT = _any(r"(?<![a-z])select")
+SCALE = _any(r"improve|projection scale|trend|verbesserung|^\W*scale\b")
+NOT_MORTALITY = _any(
+    r"lapse|claim|incidence|persistency|remarriage|recovery|termination|withdrawal|premium",
+    r"factors\b|salary|interest|yield",
+)
+MORTALITY = _any(r"mortal|death|dying|life table|sterb|décès|muerte|morte")
+TOTAL = _any(r"^\W*(total|all( causes)?|sum|τ|tau)\W*$")
+CAUSE = _any(
+    r"death|mortality|withdraw|lapse|surrender|disab|ill.?health|invalid|retire|terminat",
+    r"turnover|accident|other|resign|dismiss",
+)
+INDEPENDENT = _any(r"q\s*['`´′’]", r"independent|single.decrement|absolute")
+GROUPED = _any(r"abridged|abrégée|abgekürzt|abreviada|(?<![a-z])[n5]_?q_?x|x\s*[+,]\s*[n5]\b")
+
+_FEMALE = _any(
+    r"(?<![^\W\d_])(females?|wom[ae]n|f|w|weiblich|frauen|femmes?|mujeres|mulheres|femmine"
+    r"|vrouwen|kvinn\w+)(?![^\W\d_])|女"
+)
+_MALE = _any(
+    r"(?<![^\W\d_])(males?|m[ae]n|m|h|männlich|männer|hommes?|hombres|homens|maschi|mannen|män)"
+    r"(?![^\W\d_])|男"
+)
+_SYMBOL = re.compile(
+    r"""(?<![^\W\d_])(?P<before>n|(?<![\d.,_])\d+)?_?(?P<letter>[^\W\d_])\s?[_({\[]*\s?[xXyY]
+    (?![^\W\d_])""",
+    re.VERBOSE,
+)
+_SYMBOLS = {"q": "qx", "Q": "qx", "l": "lx", "L": "Lx", "p": "px", "P": "px", "d": "dx", "m": "mx"}
+_PHRASES = {
+    "other": _any(
+        r"expect|erwartung|esp[ée]ran|sperance|person.years|years lived|exposure|^population$",
+        r"annuit|force of|余命",
+    ),
+    "mx": _any(r"central"),
+    "px": _any(r"probabilit\w+ (of|de) s[uo]\w*v|survival prob|überlebenswahr|生存率"),
+    "qx": _any(r"probab|wahrsch|quotient|mortalit|death rate|sterftekans|d[öø]dsrisk|死亡率"),
+    "lx": _any(r"surviv|lives|alive|living|überlebende|sobreviv|sopravviv|levende|生存数"),
+    "dx": _any(r"deaths|dying|gestorbene|décès|defunciones|óbitos|decessi|死亡数"),
+}
+_PER = [
+    (100_000, _any(r"(per|pour|por|je|pro|/|[x×*])\s*100[ ,.]?000(?!\d)|^100[ ,.]?000\s*\W?q")),
+    (10_000, _any(r"(per|pour|por|je|pro|/|[x×*])\s*10[ ,.]?000(?!\d)|^10[ ,.]?000\s*\W?q")),
+    (1000, _any(r"‰|(?<![\d.,])1[ ,.]?000(?![\d,.]\d)|(per|por|pro|pour)\W?(mil|thousand)")),
+    (100, _any(r"%|per\W?cent|prozent|pour\W?cent|per 100\b|^100\s*\W?q|\bpct\b")),
+]
+
+
+@lru_cache(maxsize=4096)
+def symbol(text: str) -> str | None:
+    """The column that a symbol such as q(x) names: qx, lx, Lx, px, dx, mx, or "other"."""
+    if len(text.strip("_ ")) == 1:
+        return _SYMBOLS.get(text.strip("_ ")) if text not in "mM" else None
+    roles = []
+    for found in _SYMBOL.finditer(text):
+        role = _SYMBOLS.get(found["letter"], "other")
+        if found["letter"] == "M" and (found["before"] == "n" or found[0].isupper()):
+            role = "mx"
+        if found["before"] and role == "px" and found["before"] not in ("n", "1", "1000"):
+            role = "other"
+        roles.append(role)
+    return next((role for role in roles if role != "other"), roles[0] if roles else None)
+
+
+@lru_cache(maxsize=4096)
+def phrase(text: str) -> str | None:
+    """The column that words such as "probability of dying" suggest."""
+    return next((role for role, words in _PHRASES.items() if words.search(text)), None)
+
+
+def sex(text: str) -> str | None:
+    is_male, is_female = bool(_MALE.search(text)), bool(_FEMALE.search(text))
+    return None if is_male == is_female else "male" if is_male else "female"
+
+
+def per(text: str) -> int | None:
+    """What the words say that rates are out of."""
+    return next((size for size, words in _PER if words.search(text)), None)
+
+
+def tokens(text: object) -> tuple[str, ...]:
+    """Whole words and numbers, with no case and no accents."""
+    letters = unicodedata.normalize("NFKD", str(text).casefold())
+    return tuple(
+        re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
+    )

@@ -1,0 +1,110 @@
+"""From a path, an open file or a frame to its sheets. The content says the format, not the name."""
+
+import io
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from acttables.errors import ActTablesError
+from acttables.files.grids.limits import LIMITS, check_size
+from acttables.files.grids.sheet import Sheet
+from acttables.files.grids.text import decoded, text_sheet
+from acttables.files.grids.workbooks import COMPOUND, ZIP, workbook_sheets
+from acttables.files.grids.xtbml import xtbml_sheet
+
+PARQUET = b"PAR1"
+
+
+def name_of(source: object) -> str:
+    if isinstance(source, pd.DataFrame):
+        return "the frame"
+    path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
+    return Path(path).name if isinstance(path, str | os.PathLike) else "the file"
+
+
+@contextmanager
+def naming(source: object) -> Iterator[None]:
+    """Put the file's name before any error. One that starts with a comma goes on to its place."""
+    try:
+        yield
+    except ActTablesError as error:
+        message = str(error)
+        joint = "" if message.startswith((",", ":")) else ": "
+        raise ActTablesError(f"{name_of(source)}{joint}{message}") from None
+
+
+def sheets_of(source: object, encoding: str | None = None) -> list[Sheet]:
+    if isinstance(source, pd.DataFrame):
+        return [frame_sheet(source)]
+    content = _content(source)
+    if not content.strip():
+        raise ActTablesError("it is empty")
+    if isinstance(content, bytes) and content.startswith((ZIP, COMPOUND)):
+        return workbook_sheets(content)
+    if isinstance(content, bytes) and content.startswith(PARQUET):
+        return [frame_sheet(_parquet(content))]
+    if isinstance(content, bytes) and content.startswith(b"%PDF"):
+        raise ActTablesError("it is a PDF: copy its table into a spreadsheet first")
+    text = (
+        decoded(content.encode(), "utf-8")
+        if isinstance(content, str)
+        else decoded(content, encoding)
+    )
+    start = text[:200].lstrip()
+    is_markup = start.startswith("<") and (start[1:2].isalpha() or start[1:2] in "?!")
+    return [xtbml_sheet(text) if is_markup else text_sheet(text)]
+
+
+def frame_sheet(frame: pd.DataFrame) -> Sheet:
+    """The frame as it would be saved, with its index unless that only numbers the rows."""
+    check_size(frame.size, "cells")
+    index = frame.index
+    if not (isinstance(index, pd.RangeIndex) and index.name is None and index.start == 0):
+        frame = frame.reset_index(allow_duplicates=True)
+    headings = [frame.columns.get_level_values(k).tolist() for k in range(frame.columns.nlevels)]
+    cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+    rows = [[c if _is_hashable(c) else str(c) for c in row] for row in [*headings, *cells]]
+    return Sheet.of(None, rows)
+
+
+def _is_hashable(cell: object) -> bool:
+    return type(cell).__hash__ is not None
+
+
+def _content(source: Any) -> bytes | str:
+    try:
+        if isinstance(source, str | os.PathLike):
+            with Path(source).expanduser().open("rb") as file:
+                check_size(os.fstat(file.fileno()).st_size, "bytes")
+                return _content(file)
+        if not hasattr(source, "read"):
+            raise ActTablesError(f"give a path or an open file, not {type(source).__name__}")
+        content: bytes | str = source.read(LIMITS["bytes"] + 1)
+    except OSError as error:
+        raise ActTablesError(f"cannot read {source}: {error.strerror or error}") from None
+    except UnicodeError:
+        raise ActTablesError(
+            "it is not in the encoding that it was opened with: open it as 'rb'"
+        ) from None
+    check_size(len(content), "bytes")
+    return content
+
+
+def _parquet(content: bytes) -> pd.DataFrame:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        file = pq.ParquetFile(io.BytesIO(content))
+        about = file.metadata
+        check_size(about.num_rows * about.num_columns, "cells")
+        groups = (about.row_group(k) for k in range(about.num_row_groups))
+        check_size(sum(group.total_byte_size for group in groups), "bytes unpacked")
+        frame: pd.DataFrame = file.read().to_pandas()
+    except (pa.ArrowException, OSError) as error:
+        raise ActTablesError(f"it is damaged or cut short ({error})") from None
+    return frame

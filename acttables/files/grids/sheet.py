@@ -1,0 +1,133 @@
+"""A grid of cells, and their values as numbers."""
+
+import html
+import math
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache, partial
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acttables.arrays import Floats, Mask
+from acttables.arrays.batches import slices
+from acttables.errors import show
+from acttables.files.grids.limits import check_size
+from acttables.files.grids.numerals import decimal_point, is_ambiguous, number, point_of_counts
+
+
+class Hidden(NamedTuple):
+    """What a workbook knows of its cells beyond their values, by row and column."""
+
+    faults: dict[tuple[int, int], str]
+    percents: set[tuple[int, int]]
+
+
+def _nothing_hidden() -> Hidden:
+    return Hidden({}, set())
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """`point` is the decimal mark to assume where the cells do not show one."""
+
+    name: str | None
+    cells: NDArray[np.object_]
+    point: str = "."
+    has_cells: bool = True
+    is_turned: bool = False
+    hidden: Callable[[], Hidden] = field(default=_nothing_hidden, repr=False)
+
+    @classmethod
+    def of(cls, name: str | None, rows: Sequence[Sequence[object]], **details: Any) -> "Sheet":
+        width = max(map(len, rows), default=0)
+        check_size(width * len(rows), "cells")
+        padded = (row if len(row) == width else [*row, *[""] * (width - len(row))] for row in rows)
+        cells = np.fromiter(chain.from_iterable(padded), dtype=object, count=width * len(rows))
+        return cls(name, cells.reshape(len(rows), width), **details)
+
+    def turned(self) -> "Sheet":
+        """With rows as columns, for ages that run across the top."""
+        turned = replace(self, cells=self.cells.T, is_turned=True)
+        turned.__dict__["values"] = self.values.T
+        return turned
+
+    @cached_property
+    def values(self) -> Floats:
+        """Each cell as a number: NaN if it is blank, and infinity if it is text."""
+        point = decimal_point(_some(self.cells, 60)) or self.point
+        values = np.empty(self.cells.shape)
+        for k, column in enumerate(self.cells.T):
+            sample, own = _some(column, 200), point
+            if any(map(is_ambiguous, sample)):
+                own = decimal_point(sample) or point_of_counts(sample) or point
+            values[:, k] = _numbers(column, own)
+        return values
+
+    @cached_property
+    def is_number(self) -> Mask:
+        return np.isfinite(self.values)
+
+    @cached_property
+    def is_filled(self) -> Mask:
+        return ~np.isnan(self.values)
+
+    def text(self, row: int, column: int) -> str:
+        """The cell as one line of plain text."""
+        return plain(self.cells[row, column]) if self.is_filled[row, column] else ""
+
+    def address(self, row: int, column: int) -> str:
+        if self.is_turned:
+            row, column = column, row
+        return f"{letters(column)}{row + 1}"
+
+    def place(self, row: int | None = None, column: int = 0) -> str:
+        """Where a message points, after the file's name."""
+        sheet = f', sheet "{self.name}"' if self.name else ""
+        has_cell = row is not None and self.has_cells
+        return sheet + (f", cell {self.address(row or 0, column)}" if has_cell else "")
+
+    def fault(self, row: int, column: int) -> str | None:
+        """Why a cell that looks blank is not."""
+        return self.hidden().faults.get((column, row) if self.is_turned else (row, column))
+
+    def is_percent(self, row: int, column: int) -> bool:
+        """Whether the cell shows a sign of its own, so that its value needs no more scaling."""
+        if isinstance(self.cells[row, column], str):
+            return self.text(row, column).endswith(("%", "‰"))
+        return ((column, row) if self.is_turned else (row, column)) in self.hidden().percents
+
+
+def plain(cell: object) -> str:
+    text = html.unescape(cell) if isinstance(cell, str) else show(cell)
+    text = unicodedata.normalize("NFKC", text).replace("\ufeff", "").replace("\u200b", "")
+    return " ".join(text.split())
+
+
+def letters(column: int) -> str:
+    """A column's name in a spreadsheet."""
+    before, last = divmod(column, 26)
+    return (letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def _some(cells: NDArray[np.object_], count: int) -> list[object]:
+    """About `count` of the rows, spread evenly."""
+    return list(cells[:: max(len(cells) // count, 1)].ravel())
+
+
+def _numbers(column: NDArray[np.object_], point: str) -> Floats:
+    read = lru_cache(maxsize=None, typed=True)(partial(number, point=point))
+    values = np.empty(column.size)
+    for run in slices(column.size, 128):
+        cells = column[run].tolist()
+        # Most stretches of a long file are plain numbers, which NumPy reads all at once.
+        try:
+            is_plain = point == "." and "_" not in "".join(cells)
+            values[run] = column[run].astype(float) if is_plain else list(map(read, cells))
+        except (TypeError, ValueError):
+            values[run] = [cell if type(cell) is float else read(cell) for cell in cells]
+    values[values == -math.inf] = math.inf
+    return values

@@ -1,0 +1,113 @@
+"""Workbooks: .xlsx, .xlsm, .xlsb, .xls and .ods."""
+
+import io
+import re
+import warnings
+import zipfile
+import zlib
+from functools import cache, partial
+
+from acttables.errors import ActTablesError
+from acttables.files.grids.limits import check_size
+from acttables.files.grids.sheet import Hidden, Sheet
+
+ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+_ENCRYPTED = "it is encrypted: open it with its password, and save a copy without one"
+_FILLED_CELL = re.compile(rb""" r=["']([A-Z]{1,3})(\d+)["'][^>/]*>""")
+_REPEATED = re.compile(rb'number-(rows|columns)-repeated="(\d{3,})"')
+
+
+def workbook_sheets(content: bytes) -> list[Sheet]:
+    from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
+
+    is_xlsx = content.startswith(ZIP) and _checked_package(content)
+    if "EncryptedPackage".encode("utf-16-le") in content:
+        raise ActTablesError(_ENCRYPTED)
+    sheets, count = [], 0
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        for about in book.sheets_metadata:
+            if about.typ != SheetTypeEnum.WorkSheet:
+                continue
+            sheet = book.get_sheet_by_name(about.name)
+            last_row, last_column = sheet.end or (0, 0)
+            count += (last_row + 1) * (last_column + 1)
+            check_size(count, "cells")
+            details = {"hidden": cache(partial(_hidden, content, about.name))} if is_xlsx else {}
+            sheets.append(Sheet.of(about.name, sheet.to_python(skip_empty_area=False), **details))
+    except PasswordError:
+        raise ActTablesError(_ENCRYPTED) from None
+    except BaseException as error:
+        # On some damaged files the reader panics, with an exception that cannot be imported.
+        if not (isinstance(error, CalamineError) or type(error).__name__ == "PanicException"):
+            raise
+        raise ActTablesError(f"it is damaged or cut short, or is no workbook ({error})") from None
+    return sheets
+
+
+def _checked_package(content: bytes) -> bool:
+    """Refuse what would exhaust memory before it is parsed, and say whether this is .xlsx."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as package:
+            check_size(sum(part.file_size for part in package.infolist()), "bytes unpacked")
+            for name in package.namelist():
+                if name.endswith((".xml", ".rels")):
+                    _check_part(name, package.read(name))
+            return "xl/workbook.xml" in package.namelist()
+    except RuntimeError:
+        raise ActTablesError(_ENCRYPTED) from None
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError):
+        raise ActTablesError("it is damaged or cut short: download or save it again") from None
+
+
+def _check_part(name: str, xml: bytes) -> None:
+    if b"<!ENTITY" in xml:
+        raise ActTablesError("it declares XML entities, which are refused")
+    if name.endswith("manifest.xml") and b"encryption-data" in xml:
+        raise ActTablesError(_ENCRYPTED)
+    # A sheet is held as a full rectangle, so one far cell costs as much as a full sheet.
+    if "worksheets/" in name:
+        cells = _FILLED_CELL.findall(xml)
+        rows = max((int(row) for _, row in cells), default=0)
+        widest = max({column for column, _ in cells}, key=lambda c: (len(c), c), default=b"")
+        columns = sum((letter - 64) * 26**k for k, letter in enumerate(reversed(widest)))
+        check_size(rows * columns, "cells")
+    elif name == "content.xml":
+        # Repeats after the last value are only formatting.
+        for table in xml.split(b"</table:table>"):
+            size = {b"rows": 1, b"columns": 1}
+            for row in table[: table.rfind(b"office:value-type")].split(b"<table:table-row")[1:]:
+                repeats = _REPEATED.findall(row)
+                size[b"rows"] += sum(int(count) for axis, count in repeats if axis == b"rows")
+                used = _REPEATED.findall(row[: row.rfind(b"</text:p>") + 1])
+                across = sum(int(count) for axis, count in used if axis == b"columns")
+                size[b"columns"] = max(size[b"columns"], across)
+            check_size(size[b"rows"] * size[b"columns"], "cells")
+
+
+def _hidden(content: bytes, name: str) -> Hidden:
+    """Error cells, formulas with no stored value, and percent formats. Read only when needed."""
+    import openpyxl
+
+    hidden = Hidden({}, set())
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        stored, written = (
+            openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=only)[name]
+            for only in (True, False)
+        )
+        stored.reset_dimensions()
+        written.reset_dimensions()
+        for k, (values, formulas) in enumerate(zip(stored.rows, written.rows, strict=False)):
+            for j, (cell, formula) in enumerate(zip(values, formulas, strict=False)):
+                if cell.data_type == "e":
+                    hidden.faults[k, j] = f"is the error {cell.value}"
+                elif formula.data_type == "f" and cell.value is None and cell.data_type == "n":
+                    hidden.faults[k, j] = (
+                        "is a formula with no stored value: open the workbook in a spreadsheet "
+                        "program, and save it again"
+                    )
+                elif "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or ""):
+                    hidden.percents.add((k, j))
+    return hidden

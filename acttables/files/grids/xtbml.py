@@ -1,0 +1,124 @@
+"""XTbML, the Society of Actuaries' format, set out as a sheet of titled grids.
+
+The declared axes often disagree with the data, so the nesting and the `t` attributes are trusted.
+"""
+
+import re
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, ParseError
+
+from acttables.errors import ActTablesError
+from acttables.files.grids.sheet import Sheet
+
+_NOT_LIVES = re.compile(r"termination|claim|premium|remarriage|recovery|factor", re.IGNORECASE)
+_RANGE = re.compile(r"(minimum|maximum) age\W*\d*\W*", re.IGNORECASE)
+
+Cells = dict[tuple[str, ...], str]
+
+
+class _Table(NamedTuple):
+    title: str
+    axes: list[str]
+    cells: Cells
+
+
+def parsed(xml: bytes | str) -> Element:
+    from defusedxml import DefusedXmlException
+    from defusedxml.ElementTree import fromstring
+
+    try:
+        root: Element = fromstring(xml)
+    except DefusedXmlException:
+        raise ActTablesError("it declares XML entities, which are refused") from None
+    except ParseError as error:
+        raise ActTablesError(f"its XML is damaged or cut short ({error})") from None
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    return root
+
+
+def words(element: Element, path: str) -> str:
+    return " ".join((element.findtext(path) or "").split())
+
+
+def xtbml_sheet(text: str) -> Sheet:
+    if re.match(r"\s*<(!doctype html|html|table)", text, re.IGNORECASE):
+        raise ActTablesError("it is a web page: open it in a spreadsheet program and save it anew")
+    root = parsed(text.strip())
+    if root.tag != "XTbML":
+        raise ActTablesError(f"it is XML with the root <{root.tag}>, and not XTbML")
+    name, content = words(root, ".//TableName"), words(root, ".//ContentType")
+    if _NOT_LIVES.search(content):
+        raise ActTablesError(f"it is not a life table: its content is {content!r}")
+    if re.search(r"(adjustment|out) factors", name, re.IGNORECASE):
+        raise ActTablesError(f"it is not a life table: it holds factors ({name!r})")
+    rows: list[list[str]] = [["Table Name:", name], ["Content Type:", content], []]
+    for table in _joined([_table(element) for element in root.iter("Table")]):
+        rows += [[table.title], [], *_grid(table), []]
+    return Sheet.of(None, rows, has_cells=False)
+
+
+def _table(element: Element) -> _Table:
+    factor = words(element, ".//ScalingFactor")
+    if factor not in ("", "0"):
+        raise ActTablesError(f"its ScalingFactor is {factor}, and only unscaled values are read")
+    cells: Cells = {}
+
+    def gather(axis: Element, place: tuple[str, ...]) -> None:
+        for part in axis:
+            inner = (*place, part.attrib["t"].strip()) if "t" in part.attrib else place
+            if part.tag != "Y" and len(inner) < 3:
+                gather(part, inner)
+            elif inner in cells:
+                raise ActTablesError(f"the value at {', '.join(inner)} is given twice")
+            else:
+                cells[inner] = (part.text or "").strip()
+
+    try:
+        for values in element.iter("Values"):
+            gather(values, ())
+    except RecursionError:
+        raise ActTablesError("its axes are nested too deeply") from None
+    depths = {len(place) for place in cells}
+    if depths not in ({1}, {2}):
+        raise ActTablesError("its values do not form a table of one axis or two")
+    axes = [words(axis, "AxisName") or axis.get("id", "") for axis in element.iter("AxisDef")]
+    return _Table(words(element, ".//TableDescription"), [*axes, "", ""][: depths.pop()], cells)
+
+
+def _joined(tables: list[_Table]) -> list[_Table]:
+    """One table whose ages go in steps of several sizes is written as a table for each size."""
+    joined: list[_Table] = []
+    for table in tables:
+        last = joined[-1] if joined else None
+        if last and len(table.axes) == len(last.axes) == 1 and _continues(last, table):
+            joined[-1] = last._replace(cells=last.cells | table.cells)
+        else:
+            joined.append(table)
+    return joined
+
+
+def _continues(before: _Table, after: _Table) -> bool:
+    ages = [[int(t) for (t,) in table.cells if t.isdigit()] for table in (before, after)]
+    is_next = 0 < min(ages[1], default=0) - max(ages[0], default=0) <= 10
+    return is_next and _RANGE.search(after.title) is not None
+
+
+def _grid(table: _Table) -> list[list[str]]:
+    axes, cells = table.axes, table.cells
+    if len(axes) == 2 and "age" in axes[1].casefold():
+        axes, cells = axes[::-1], {place[::-1]: value for place, value in cells.items()}
+    if "age" not in axes[0].casefold():
+        raise ActTablesError(f"it is not a life table: it goes by {axes[0]!r}, and not by age")
+    ages = list(dict.fromkeys(place[0] for place in cells))
+    if len(axes) == 1:
+        return [["Age", "Value"], *([age, cells[(age,)]] for age in ages)]
+    across = sorted({place[1] for place in cells}, key=lambda t: (len(t), t))
+    is_duration = axes[1].casefold().startswith("du")
+    if not is_duration and not all(len(t) == 4 for t in across):
+        raise ActTablesError(
+            f"it goes by age and by {axes[1]!r} from {across[0]} to {across[-1]}, which are "
+            "neither years since selection nor calendar years"
+        )
+    heading = ["Age", *(f"Duration {t}" if is_duration else t for t in across)]
+    return [heading, *([age, *(cells.get((age, t), "") for t in across)] for age in ages)]

@@ -1,0 +1,93 @@
+"""Tables by name: those built in, one TOML file each, and the Society of Actuaries' collection."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from acttables import data
+from acttables.errors import choose, require
+from acttables.frames.basis import KEY, revised
+from acttables.frames.described import table_from
+from acttables.frames.making import as_radix
+
+
+def load(
+    name: str,
+    *,
+    i: object = None,
+    fractional: str = "udd",
+    radix: float | None = None,
+    **reading: Any,
+) -> pd.DataFrame:
+    """A table by its name, as a DataFrame indexed by age.
+
+    Parameters
+    ----------
+    name
+        One of the names that `catalog` lists, in any letter case: "ilt", say, or with the extra
+        "soa", "soa:3287".
+    i
+        The rate of interest. With one, the table has commutation columns.
+    fractional
+        "udd", "constant_force" or "balducci"; for a table that follows a law, also "exact".
+    radix
+        lx at the first age, if not the table's own.
+    reading
+        For a table of the collection, any other argument of `read`, such as `pick` or `close`.
+
+    Examples
+    --------
+    >>> at.load("ilt", i=0.06).loc[65:66, ["lx", "Dx", "Nx"]].round(2)
+               lx       Dx        Nx
+    age
+    65   75339.64  1706.64  16890.51
+    66   73733.38  1575.71  15183.87
+    """
+    if isinstance(name, str) and name.casefold().startswith("soa:"):
+        assumed = None if fractional == "udd" else fractional
+        return _from_collection(name, i=i, fractional=assumed, radix=radix, **reading)
+    known = choose("table", name, data.names())
+    require(not reading, f"the built-in table {known!r} takes no {', '.join(reading)}")
+    table = table_from(data.described(known), as_radix(radix))
+    return table.on(revised(table.basis, i, fractional)).frame()
+
+
+def catalog(words: str | Iterable[str] | None = None) -> pd.DataFrame:
+    """What `load` knows; with `words`, those whose title or keywords have them all.
+
+    Examples
+    --------
+    >>> at.catalog("ilt")[["name", "title", "first_age", "last_age"]]
+      name                    title  first_age  last_age
+    0  ilt  Illustrative Life Table          0       140
+    """
+    from acttables.files import soa
+    from acttables.files.finding.words import tokens
+
+    wanted = set(tokens(words if isinstance(words, str) else " ".join(map(str, words or ()))))
+    collection = soa.folder()
+    entries = [*map(_entry, data.names()), *(soa.entries(collection) if collection else ())]
+    rows = [
+        e for e in entries if wanted <= set(tokens(f"{e['name']} {e['title']} {e['keywords']}"))
+    ]
+    headings = ["name", "title", "first_age", "last_age", "printed_rate", "keywords", "source"]
+    return pd.DataFrame(rows, columns=headings).astype({"first_age": "Int64", "last_age": "Int64"})
+
+
+def _entry(name: str) -> dict[str, Any]:
+    described = data.described(name)
+    table = table_from(described, None)
+    ages = {"first_age": table.rates.first_age, "last_age": table.rates.last_age}
+    return {**described, **ages, "name": name, "keywords": f"built in, {table.KIND}"}
+
+
+def _from_collection(name: str, **options: Any) -> pd.DataFrame:
+    from acttables.files import soa
+    from acttables.files.reading import read
+
+    path = soa.path_of(name)
+    table: pd.DataFrame = read(path, **options)
+    about = soa.about(path)
+    table.attrs[KEY]["source"] = f"Society of Actuaries, {about['name']}. {about['source']}"
+    return table
