@@ -134,7 +134,8 @@ def read(
             given is None or given in _GIVEN.get(found.kind, ()),
             f"given={given!r} does not apply to this {found.kind} table",
         )
-        table, record = found.build()
+        with np.errstate(all="ignore"):
+            table, record = found.build()
     if record and isinstance(table, pd.DataFrame):
         where = {"file": name_of(path), "sheet": found.sheet.name, "label": label}
         cells = record if found.sheet.has_cells else _without_cells(record)

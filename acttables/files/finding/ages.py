@@ -15,7 +15,7 @@ _INFANT = re.compile(
     r"(<|y_?lt|under|less than|unter|moins d|menos de|menor de)\D{0,3}1\D{0,12}", re.I
 )
 _AGE = re.compile(
-    r"""(?:[\[(≥>=\s]*|y(?:_?ge)?|(?:ages?|de|von|ab)\s)
+    r"""(?:[\[(≥≤>=\s]*|<=\s?|y(?:_?ge)?|(?:ages?|de|von|ab)\s)
     (?P<age>\d{1,3})(?:[.,]0)?
     (?P<range>[^\d.]{1,14}\d{1,3})?
     (?P<words>[^\d.][^\d]{0,24})?""",
@@ -42,6 +42,11 @@ def ages_in(sheet: Sheet, column: int) -> Floats:
 def is_open_group(text: str) -> bool:
     """Whether an age is written as "85+" is."""
     return _OPEN.search(text) is not None
+
+
+def is_part_of_a_year(text: str) -> bool:
+    """Whether it is "2 months", say, after which bare numbers count months too."""
+    return text[:1].isdigit() and _NOT_YEARS.search(text) is not None
 
 
 def is_abridged(ages: Floats) -> bool:

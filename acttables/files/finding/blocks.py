@@ -51,8 +51,10 @@ class Column:
         return self.sheet.place(*self.cell(k))
 
     def extent(self, part: slice = slice(None)) -> str:
-        ends = np.arange(self.rows.size)[part][[0, -1]]
-        return ":".join(self.sheet.address(*self.cell(k)) for k in ends)
+        rows, columns = self.rows[part], self.columns[part]
+        return ":".join(
+            self.sheet.address(int(end(rows)), int(end(columns))) for end in (np.min, np.max)
+        )
 
     def is_named(self, name: object) -> bool:
         """By one of its headings, or by all of them together."""
@@ -137,7 +139,7 @@ def _age_columns(sheet: Sheet, runs: list[Run], named: object) -> _Heads:
         )
         is_outranked = any(
             ranks[j] > ranks[k]
-            or (ranks[j] == ranks[k] and runs[j].column == run.column + 1 and _is_row_count(run))
+            or (ranks[j] == ranks[k] and _gives_way(run, runs[j], is_headed=ranks[k] > 0))
             or (ranks[k] == 0 and runs[j].rows.size > 3 * run.rows.size)
             for j in beside
         )
@@ -146,8 +148,11 @@ def _age_columns(sheet: Sheet, runs: list[Run], named: object) -> _Heads:
     return heads
 
 
-def _is_row_count(run: Run) -> bool:
-    return bool(run.ages[0] <= 1)
+def _gives_way(run: Run, other: Run, *, is_headed: bool) -> bool:
+    """Of two neighbours: "from age" and "to age" if they are headed, else row numbers and ages."""
+    if is_headed and other.column == run.column - 1:
+        return bool(other.ages[0] <= run.ages[0] <= other.ages[0] + 5)
+    return not is_headed and other.column == run.column + 1 and bool(run.ages[0] <= 1)
 
 
 def _columns_of(sheet: Sheet, head: Run, heads: _Heads) -> list[int]:
@@ -186,7 +191,9 @@ def _pooled(blocks: list[Block], runs: list[Run], header: Header) -> list[Block]
         for block, text in zip(blocks, texts, strict=True):
             heading = f"Duration {text}" if is_duration else text
             columns = tuple(
-                replace(column, own=(heading,), shared=column.headings) for column in block.columns
+                replace(column, own=(heading,), shared=column.headings)
+                for column in block.columns
+                if np.unique(column.numbers).size > 1
             )
             keys = block.keys[:position] + block.keys[position + 1 :]
             pool = pools.get((keys, block.ages.tobytes()), replace(block, columns=(), keys=keys))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -30,16 +30,19 @@ class Exits(NamedTuple):
 def exits_in(block: Block) -> Exits | None:
     """Causes by their headings, or else counts that add up to the fall in a column of lives."""
     mark = next((column for column in block.columns if _MARK.match(column.heading)), None)
-    columns = [c for c in block.columns if c is not mark and not words.TOTAL.search(_cause(c))]
+    columns = [
+        c for c in block.columns if c is not mark and not words.TOTAL.search(_cause(c.heading))
+    ]
     if len(columns) < 2:
         return None
-    is_lives = rates.looks_like_survivors(columns[0].numbers) and columns[0].numbers[0] > 1
-    is_lives = is_lives and not words.CAUSE.search(columns[0].heading)
+    first = columns[0].numbers
+    is_lives = first.size > 1 and first[0] > 1 and rates.looks_like_survivors(first)
+    is_lives = bool(is_lives and not words.CAUSE.search(columns[0].heading))
     lives = columns[0] if is_lives else None
-    causes = [column for column in columns[is_lives:] if _is_cause(column)]
+    causes = [column for column in columns[is_lives:] if _is_cause(column.heading)]
     if lives is not None and len(columns) > 2 and _add_up(lives, columns[1:]):
         causes = columns[1:]
-    names = [_cause(column) or column.letter for column in causes]
+    names = [_cause(column.heading) or column.letter for column in causes]
     kinds = {match[0].casefold() for match in map(words.CAUSE.search, names) if match}
     is_one_cause = bool(kinds) and kinds <= {"death", "mortality"}
     if not len(set(names)) == len(names) > 1 or is_one_cause or all(map(words.sex, names)):
@@ -58,15 +61,17 @@ def decrement_tables(exits: Exits, options: Options) -> Iterator[Found]:
             yield Found.of("life", block, column, build, [column.heading], listed=False)
 
 
-def _cause(column: Column) -> str:
-    bracketed = _IN_BRACKETS.fullmatch(column.heading)
-    return bracketed["cause"] if bracketed else _SYMBOL.sub("", column.heading)
+@lru_cache(maxsize=4096)
+def _cause(heading: str) -> str:
+    bracketed = _IN_BRACKETS.fullmatch(heading)
+    return bracketed["cause"] if bracketed else _SYMBOL.sub("", heading)
 
 
-def _is_cause(column: Column) -> bool:
-    if _IN_BRACKETS.fullmatch(column.heading):
-        return not re.match(r"\s*[xy]\b", _cause(column), re.IGNORECASE)
-    return bool(words.CAUSE.search(column.heading)) and len(column.heading) < 40
+@lru_cache(maxsize=4096)
+def _is_cause(heading: str) -> bool:
+    if _IN_BRACKETS.fullmatch(heading):
+        return not re.match(r"\s*[xy]\b", _cause(heading), re.IGNORECASE)
+    return bool(words.CAUSE.search(heading)) and len(heading) < 40
 
 
 def _add_up(lives: Column, columns: list[Column]) -> bool:

@@ -59,7 +59,7 @@ class Found:
     ) -> "Found":
         part = filled(column)
         ages = block.ages[part]
-        titles = (*block.titles, *column.headings, *block.age.headings)
+        titles = (*block.titles, *column.headings)
         described = (*block.keys, *words)
         return cls(
             kind,

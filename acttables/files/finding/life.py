@@ -56,12 +56,20 @@ def _guessed(block: Block, columns: Sequence[Column]) -> list[Source]:
         return [Source("qx", q[0], l[0])]
 
     has_rates, has_survivors = bool(q), bool(l)
-    for column in unknown + ([] if l else roles.get("Lx", [])):
+    # Lx and Sx are survivors in some countries, and years lived or a commutation column in others.
+    others = [c for c in roles.get("Sx", []) if rates.has_round_radix(c.numbers)] + roles.get(
+        "Lx", []
+    )
+    for column in unknown + ([] if l else others):
         if rates.looks_like_survivors(column.numbers):
             l.append(column)
         elif column in unknown and rates.looks_like_rates(column.numbers):
             q.append(column)
     l = [L for L in l if not any(rates.are_years_lived(L.values, other.values) for other in l[:20])]
+    q = [
+        m for m in q if m in stated or not any(rates.are_central(m.values, o.values) for o in q[:8])
+    ]
+    has_rates = has_rates and any(column not in unknown for column in q)
     sources = _paired(q, l, stated)
     is_paired = any(source.survivors for source in sources)
     used = {source.survivors for source in sources}
@@ -70,12 +78,12 @@ def _guessed(block: Block, columns: Sequence[Column]) -> list[Source]:
         for source in sources
         if source.survivors
         or source.main not in unknown
-        or _stands_alone(source.main, q, has_rates or has_survivors or is_paired)
+        or _stands_alone(source.main, has_rates or has_survivors or is_paired)
     ]
     alone = [column for column in l if column not in used]
     sure = [c for c in alone if _role(block, c) == ("lx", True) or _is_sure(c, is_paired)]
     if not sure and not sources:
-        sure = [c for c in alone if c not in unknown or c.numbers[0] >= 500]
+        sure = [c for c in alone if c not in unknown or c.numbers[0] >= 200]
     sources += [Source("lx", column) for column in sure]
     for role in ("px", "mx", "dx"):
         sources = sources or [
@@ -144,10 +152,8 @@ def _is_alike(q: Column, l: Column) -> bool:
     return bool(one) and one == other
 
 
-def _stands_alone(column: Column, q: list[Column], has_others: bool) -> bool:
+def _stands_alone(column: Column, has_others: bool) -> bool:
     """Whether unlabelled rates are a table of their own, and not some function of another."""
-    if len(q) < 20 and any(rates.are_central(column.values, other.values) for other in q):
-        return False
     if not has_others:
         return True
     return bool(words.sex(" ".join(column.headings)) and column.numbers.max() <= 1)

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from acttables.arrays import Floats
-from acttables.errors import show, warn
+from acttables.errors import ActTablesError, show, warn
 from acttables.files.finding import rates, words
-from acttables.files.finding.ages import is_abridged, is_open_group
+from acttables.files.finding.ages import ages_in, is_abridged, is_open_group
 from acttables.files.finding.blocks import Block, Column
 from acttables.files.finding.found import Built, Options, check_ages, checked, filled, refuse
 from acttables.frames.agreement import disagreement
@@ -43,6 +43,8 @@ def build_life(block: Block, source: Source, options: Options) -> Built:
         # "85 and over" has a rate of 1 because the table stops there, not because all die then.
         is_cut = q[-1] == 1 and q.size > 1 and is_open_group(_age_text(block, part.stop - 1))
         data = {"qx": q[:-1] if is_cut else q}
+    if "method" not in record:
+        _check_neighbours(block, source, part)
     if source.is_guess and re.search(
         r"death rates?\b", block.titles[0] if block.titles else "", re.I
     ):
@@ -52,6 +54,25 @@ def build_life(block: Block, source: Source, options: Options) -> Built:
         )
     table = life_table(first_age=int(block.ages[part.start]), **data, **making)
     return Built(table, {"age": block.age.extent(part), **record})
+
+
+def _check_neighbours(block: Block, source: Source, part: slice) -> None:
+    """A row that plainly carries the table on must not be lost because its age is spoilt."""
+    sheet, column = block.sheet, source.main
+    for k, step in ((0, -1), (block.ages.size - 1, 1)):
+        row, j = column.cell(k)
+        if not (part.start <= k < part.stop and 0 <= row + step < len(sheet.cells)):
+            continue
+        value, beside = column.values[k], sheet.values[row + step, j]
+        if source.role == "lx":
+            fits = value <= beside < 1.2 * value if step < 0 else 0 < beside <= value
+        else:
+            fits = beside % 1 > 0 and value != 1 and 0.8 * value < beside < 1.5 * value
+        text = sheet.text(row + step, block.age.cell(k)[1])
+        is_spoilt = np.isnan(ages_in(sheet, block.age.cell(k)[1])[row + step])
+        if fits and is_spoilt and not re.search(r"total|sum|average|mean", text, re.IGNORECASE):
+            place = sheet.place(row + step, block.age.cell(k)[1])
+            raise ActTablesError(f"{place}: this row is part of the table, but {text!r} is no age")
 
 
 def _age_text(block: Block, k: int) -> str:
@@ -125,6 +146,8 @@ def _checked_radix(
     if column is None:
         return None
     known = filled(column)
+    if known.start < part.start:
+        checked(block, source.main, "qx", slice(known.start, part.start))
     shared = slice(max(part.start, known.start), min(part.stop, known.stop))
     checked(block, column, "lx", shared)
     l = column.values[part]

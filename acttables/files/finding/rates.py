@@ -11,6 +11,8 @@ from acttables.files.finding.blocks import Block, Column
 from acttables.files.finding.found import filled, refuse
 from acttables.files.grids.numerals import scaled
 
+_OUT_OF_ONE = "a probability lies between 0 and 1 (for central rates, pass given='mx')"
+
 
 def is_full(column: Column) -> bool:
     """Whether it is a column of the table, rather than a note beside it."""
@@ -74,6 +76,8 @@ def are_years_lived(L: Floats, l: Floats) -> bool:
 def are_central(m: Floats, q: Floats) -> bool:
     """Whether a column is mx, the central rate that goes with q."""
     with np.errstate(all="ignore"):
+        per = max(10.0 ** np.ceil(np.log10(q[np.isfinite(q)].max())), 1.0)
+        m, q = m / per, q / per
         excess = (m - q) / (q * q / (2 - q))
     excess = excess[np.isfinite(excess) & (q > 0.02) & (q < 1)]
     return bool(excess.size > 2 and np.median(np.abs(excess - 1)) < 0.15)
@@ -117,7 +121,7 @@ def probabilities(
     if per != 1:
         values = np.array([scaled(value, per) for value in values.tolist()])
     for k in np.flatnonzero((values < 0) | ((values > 1) & np.isfinite(values)))[:1] + part.start:
-        out_of = "a probability lies between 0 and 1" if per == 1 else f"it is out of {show(per)}"
+        out_of = _OUT_OF_ONE if per == 1 else f"it is out of {show(per)}"
         refuse(
             column, k, f"{name} at age {block.ages[k]:.0f} is {show(column.values[k])}: {out_of}"
         )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from acttables.arrays import Floats, Ints, Mask
-from acttables.files.finding.ages import ages_in, is_abridged
+from acttables.files.finding.ages import ages_in, is_abridged, is_part_of_a_year
 from acttables.files.grids.sheet import Sheet
 
 
@@ -47,7 +47,8 @@ def _stretches(sheet: Sheet, column: int, ages: Floats, has_data: Mask) -> list[
     others = np.cumsum(np.isnan(ages) & sheet.is_filled.any(axis=1))
     stretches: list[Ints] = []
     for part in np.split(rows, np.flatnonzero(np.diff(others[rows])) + 1):
-        if not has_data[part].any():
+        above = sheet.text(part[0] - 1, column) if part[0] else ""
+        if not has_data[part].any() or (part.size < 12 and is_part_of_a_year(above)):
             continue
         if stretches and _carries_on(sheet, column, stretches[-1], part, ages):
             stretches[-1] = np.append(stretches[-1], part)
@@ -117,7 +118,9 @@ def _keys(
         finer, kinds = pd.factorize(group * (codes.max() + 1) + codes)
         pairs = pd.unique(finer * width + age).size
         is_synonym = kinds.size == group.max() + 1 and codes.any() and np.isinf(values[0])
-        if is_synonym or (not is_done and pairs >= 1.2 * count and kinds.size <= rows.size / 2):
+        if is_synonym or (
+            not is_done and pairs >= 1.2 * count and kinds.size * max(width / 5, 2) <= rows.size
+        ):
             group, count, keys[k] = finer, pairs, at
     return (group, keys) if count >= 0.9 * rows.size else None
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 import pandas as pd
@@ -25,10 +25,10 @@ _YEAR = re.compile(r"(1[89]|2[01])\d\d(?=\W*$|\s*(and|or|&) )")
 
 def scale_columns(block: Block, options: Options) -> list[Column]:
     """Small rates that do not rise with age as mortality does, and are so called or go below 0."""
-    is_titled = bool(words.SCALE.search(f"{block.sheet.name} | {block.context}"))
+    is_titled = any(map(_is_scale, [block.sheet.name or "", *block.context.split(" | ")]))
     found = []
     for column in block.columns:
-        is_headed = any(map(words.SCALE.search, column.headings))
+        is_headed = any(map(_is_scale, column.headings))
         if words.symbol(column.heading) and not is_headed:
             continue
         values = column.numbers
@@ -57,6 +57,11 @@ def scales(block: Block, columns: list[Column], options: Options) -> Iterator[Fo
         groups[-1].append(column)
     for group, name in zip(groups, distinguishing([g[0].headings for g in groups]), strict=True):
         yield Found.of("scale", block, group[0], partial(_build, block, group, options), name)
+
+
+@lru_cache(maxsize=4096)
+def _is_scale(text: str) -> bool:
+    return words.SCALE.search(text) is not None
 
 
 def _build(block: Block, columns: list[Column], options: Options) -> Built:

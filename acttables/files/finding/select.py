@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -47,7 +47,7 @@ def selects_in(block: Block, following: Block | None) -> Iterator[Select]:
     columns, k = block.columns, 0
     single = following if following and len(following.columns) == 1 else None
     while k < len(columns):
-        first, count = _duration(columns[k]), 1
+        first, count = _duration(columns[k].heading), 1
         while first in (0, 1) and _duration_at(columns, k + count) == first + count:
             count += 1
         after = columns[k + count] if k + count < len(columns) else None
@@ -71,15 +71,16 @@ def select_tables(selects: Sequence[Select], options: Options) -> Iterator[Found
         )
 
 
-def _duration(column: Column) -> int | None:
-    parts = _BRACKETED.search(column.heading) or _NUMBERED.fullmatch(column.heading)
+@lru_cache(maxsize=4096)
+def _duration(heading: str) -> int | None:
+    parts = _BRACKETED.search(heading) or _NUMBERED.fullmatch(heading)
     if parts is None or parts.groupdict().get("on"):
-        return 0 if re.fullmatch(r"select( rates?)?", column.heading, re.IGNORECASE) else None
+        return 0 if re.fullmatch(r"select( rates?)?", heading, re.IGNORECASE) else None
     return int(parts["years"] or 0)
 
 
 def _duration_at(columns: Sequence[Column], k: int) -> int | None:
-    return _duration(columns[k]) if k < len(columns) else None
+    return _duration(columns[k].heading) if k < len(columns) else None
 
 
 def _is_ultimate(column: Column, years: int) -> bool:

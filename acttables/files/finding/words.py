@@ -10,8 +10,8 @@ def _any(*patterns: str) -> re.Pattern[str]:
 
 
 AGE = _any(
-    r"(?<![a-z])(ages?|alter\w*|âges?|edad(es)?|idades?|et[àa]|leeftijd|[åa]lder|wiek)(?![a-z])",
-    r"věk|ikä|возраст|年齢|年龄|연령",
+    r"(?<![a-z])([aâ]ges?|alter\w*|edad|idades?|et[àa]|[åa]lder)(?![a-z])",
+    r"leeftijd|wiek|věk|ikä|возраст|年齢|年龄|연령",
     r"^\W*[xy](\s*\+\s*\d+)?\W*$",
 )
 NOT_AGE = _any(
@@ -29,8 +29,8 @@ NOT_MORTALITY = _any(
 MORTALITY = _any(r"mortal|death|dying|life table|sterb|décès|muerte|morte")
 TOTAL = _any(r"^\W*(total|all( causes)?|sum|τ|tau)\W*$")
 CAUSE = _any(
-    r"death|mortality|withdraw|lapse|surrender|disab|ill.?health|invalid|retire|terminat",
-    r"turnover|accident|other|resign|dismiss",
+    r"death|mortality|withdraw|lapse|surrender|disab(?!led)|ill.?health|invalid|retire(?![ed])",
+    r"terminat|turnover|accident|\bother\b|resign|dismiss",
 )
 INDEPENDENT = _any(r"q\s*['`´′’]", r"independent|single.decrement|absolute")
 GROUPED = _any(r"abridged|abrégée|abgekürzt|abreviada|(?<![a-z])[n5]_?q_?x|x\s*[+,]\s*[n5]\b")
@@ -49,10 +49,12 @@ _SYMBOL = re.compile(
     re.VERBOSE,
 )
 _SYMBOLS = {"q": "qx", "Q": "qx", "l": "lx", "L": "Lx", "p": "px", "P": "px", "d": "dx", "m": "mx"}
+_SYMBOLS |= {"s": "Sx", "S": "Sx"}
+_UNCERTAINTY = _any(r"margin of|standard error|confidence|(?<![a-z])(ci|se)(?![a-z])")
 _PHRASES = {
     "other": _any(
         r"expect|erwartung|esp[ée]ran|sperance|person.years|years lived|exposure|^population$",
-        r"annuit|force of|余命",
+        r"annuity|force of|余命|^(mu|μ)(?![a-wz])",
     ),
     "mx": _any(r"central"),
     "px": _any(r"probabilit\w+ (of|de) s[uo]\w*v|survival prob|überlebenswahr|生存率"),
@@ -70,9 +72,11 @@ _PER = [
 
 @lru_cache(maxsize=4096)
 def symbol(text: str) -> str | None:
-    """The column that a symbol such as q(x) names: qx, lx, Lx, px, dx, mx, or "other"."""
+    """The column that a symbol such as q(x) names: qx, lx, Lx, px, dx, mx, Sx or "other"."""
     if len(text.strip("_ ")) == 1:
         return _SYMBOLS.get(text.strip("_ ")) if text not in "mM" else None
+    if _UNCERTAINTY.search(text):
+        return "other"
     roles = []
     for found in _SYMBOL.finditer(text):
         role = _SYMBOLS.get(found["letter"], "other")
@@ -81,7 +85,7 @@ def symbol(text: str) -> str | None:
         if found["before"] and role == "px" and found["before"] not in ("n", "1", "1000"):
             role = "other"
         roles.append(role)
-    return next((role for role in roles if role != "other"), roles[0] if roles else None)
+    return next((r for r in roles if r not in ("other", "Sx")), roles[0] if roles else None)
 
 
 @lru_cache(maxsize=4096)
@@ -90,6 +94,7 @@ def phrase(text: str) -> str | None:
     return next((role for role, words in _PHRASES.items() if words.search(text)), None)
 
 
+@lru_cache(maxsize=4096)
 def sex(text: str) -> str | None:
     is_male, is_female = bool(_MALE.search(text)), bool(_FEMALE.search(text))
     return None if is_male == is_female else "male" if is_male else "female"

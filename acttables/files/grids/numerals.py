@@ -70,6 +70,8 @@ def decimal_point(cells: Iterable[object]) -> str | None:
         mark = parts and _own_point(parts["digits"])
         if mark:
             votes[mark] += 1
+        if abs(votes["."] - votes[","]) > 20:
+            break
     return None if votes["."] == votes[","] else max(votes, key=votes.__getitem__)
 
 
@@ -77,7 +79,7 @@ def point_of_counts(cells: Iterable[object]) -> str | None:
     """The decimal mark, if a column such as 1.234, 987, 12 shows the other to mark thousands."""
     texts = [cell.strip() for cell in cells if isinstance(cell, str)]
     marks = {text[-4] for text in texts if _EITHER.fullmatch(text)}
-    if len(marks) != 1 or decimal_point(texts):
+    if len(marks) != 1:
         return None
     is_count = any(re.fullmatch(r"\d{3}[.,]000|[1-9]\d{1,2}", text) for text in texts)
     return {".": ",", ",": "."}[marks.pop()] if is_count else None

@@ -3,17 +3,15 @@
 import html
 import math
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from acttables.arrays import Floats, Mask
-from acttables.arrays.batches import slices
+from acttables.arrays import Floats, Ints, Mask
 from acttables.errors import show
 from acttables.files.grids.limits import check_size
 from acttables.files.grids.numerals import decimal_point, is_ambiguous, number, point_of_counts
@@ -42,12 +40,18 @@ class Sheet:
     hidden: Callable[[], Hidden] = field(default=_nothing_hidden, repr=False)
 
     @classmethod
-    def of(cls, name: str | None, rows: Sequence[Sequence[object]], **details: Any) -> "Sheet":
-        width = max(map(len, rows), default=0)
-        check_size(width * len(rows), "cells")
-        padded = (row if len(row) == width else [*row, *[""] * (width - len(row))] for row in rows)
-        cells = np.fromiter(chain.from_iterable(padded), dtype=object, count=width * len(rows))
-        return cls(name, cells.reshape(len(rows), width), **details)
+    def of(cls, name: str | None, rows: Iterable[Sequence[object]], **details: Any) -> "Sheet":
+        flat: list[object] = []
+        widths = []
+        for row in rows:
+            flat += row
+            widths.append(len(row))
+        width = max(widths, default=0)
+        check_size(width * len(widths), "cells")
+        cells = np.full((len(widths), width), "", dtype=object)
+        is_given = np.arange(width) < np.array(widths, dtype=int)[:, np.newaxis]
+        cells[is_given] = np.fromiter(flat, dtype=object, count=len(flat))
+        return cls(name, cells, **details)
 
     def turned(self) -> "Sheet":
         """With rows as columns, for ages that run across the top."""
@@ -120,14 +124,24 @@ def _some(cells: NDArray[np.object_], count: int) -> list[object]:
 
 def _numbers(column: NDArray[np.object_], point: str) -> Floats:
     read = lru_cache(maxsize=None, typed=True)(partial(number, point=point))
-    values = np.empty(column.size)
-    for run in slices(column.size, 128):
-        cells = column[run].tolist()
-        # Most stretches of a long file are plain numbers, which NumPy reads all at once.
-        try:
-            is_plain = point == "." and "_" not in "".join(cells)
-            values[run] = column[run].astype(float) if is_plain else list(map(read, cells))
-        except (TypeError, ValueError):
-            values[run] = [cell if type(cell) is float else read(cell) for cell in cells]
+    values, rest = np.empty(column.size), np.arange(column.size)
+    if point == "." and column.size > 1000:
+        rest = _plain_numbers(column, values)
+    values[rest] = [cell if type(cell) is float else read(cell) for cell in column[rest].tolist()]
     values[values == -math.inf] = math.inf
     return values
+
+
+def _plain_numbers(column: NDArray[np.object_], values: Floats) -> Ints:
+    """Fill in, all at once, the text that is plainly a number, and give the places of the rest."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    try:
+        texts = pa.array(column, type=pa.string())
+    except pa.ArrowException:
+        return np.arange(column.size)
+    is_plain = pc.ascii_is_decimal(pc.replace_substring(texts, ".", "", max_replacements=1))
+    known = np.asarray(is_plain.fill_null(False))
+    values[known] = np.asarray(texts.filter(is_plain).cast(pa.float64()))
+    return np.flatnonzero(~known)

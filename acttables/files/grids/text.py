@@ -6,7 +6,6 @@ import io
 import math
 import re
 from collections.abc import Iterator
-from itertools import islice
 
 from acttables.errors import ActTablesError
 from acttables.files.grids.aligned import aligned_rows
@@ -23,6 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_BROKEN = re.compile(r"\d\W*[;\t|]|[;\t|]\W*\d")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 
 
@@ -58,15 +58,19 @@ def separator_of(text: str) -> str:
     declared = _DECLARED.match(text)
     if declared:
         return declared[1]
-    lines = [line for line in text[:60_000].split("\n")[:200] if line.strip()]
+    lines = [line[:300] for line in text[:60_000].split("\n")[:200] if line.strip()]
+    lines = lines[:: len(lines) // 40 + 1]
 
     def score(separator: str) -> int:
         total = 0
         for line in lines:
-            cells = next(_reader(line[:2000], separator), []) if separator in line else []
-            numbers = sum(math.isfinite(number(cell)) for cell in cells[:8])
-            broken = sum(bool(re.search(r"\d.*[;\t|]|[;\t|].*\d", cell)) for cell in cells[:8])
-            is_row = numbers > 0 and len(cells) > 1 and not broken
+            cells = next(_reader(line, separator), []) if separator in line else []
+            is_broken = any(map(_BROKEN.search, cells[:8]))
+            is_row = (
+                len(cells) > 1
+                and not is_broken
+                and any(math.isfinite(number(cell)) for cell in cells[:8])
+            )
             # "20 0,001" is a row under spaces, and under commas only a phrase and a number.
             total += is_row * (1 + (not re.fullmatch(r"\s*\d+\s+\d[\d\s.]*", "".join(cells[:1]))))
         return total
@@ -80,18 +84,25 @@ def text_sheet(text: str) -> Sheet:
     check_size(text.count(separator) * (separator != SPACES), "cells")
     if _DECLARED.match(text):
         text = text[text.index("\n") :]
+    if separator == "\t" and _has_joined_keys(text):
+        text = re.sub(r"(?m)^[^\t\n]*", lambda keys: keys[0].replace(",", "\t"), text)
     if separator == SPACES:
         return Sheet.of(None, aligned_rows(text))
     try:
-        rows = list(_reader(text, separator))
+        sheet = Sheet.of(None, _reader(text, separator), point="," if separator == ";" else ".")
     except csv.Error as error:
         raise ActTablesError(f"it cannot be read as a table of text: {error}") from None
-    sheet = Sheet.of(None, rows, point="," if separator == ";" else ".")
-    widths = {len(row) for row in islice(reversed(rows), 1, 6)}
-    is_short = len(widths) == 1 and len(rows[-1]) < min(widths) and not text.endswith("\n")
-    if is_short and math.isfinite(number(rows[-1][0])):
-        raise ActTablesError(f"it is cut short: its last line, {len(rows)}, stops part way")
+    *before, last = (line.count(separator) for line in text[-20_000:].split("\n")[-6:])
+    is_short = len(set(before)) == 1 and last < before[0] and not text.endswith("\n")
+    if is_short and math.isfinite(number(sheet.cells[-1, 0])):
+        raise ActTablesError(f"it is cut short: its last row, {len(sheet.cells)}, stops part way")
     return sheet
+
+
+def _has_joined_keys(text: str) -> bool:
+    """Whether the first column is several, joined by commas, as statistical databases write it."""
+    counts = {line.split("\t")[0].count(",") for line in text[:20_000].split("\n")[:-1][:20]}
+    return len(counts) == 1 and min(counts) > 1
 
 
 def _reader(text: str, separator: str) -> Iterator[list[str]]:

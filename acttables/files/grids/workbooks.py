@@ -15,6 +15,7 @@ ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 _ENCRYPTED = "it is encrypted: open it with its password, and save a copy without one"
 _FILLED_CELL = re.compile(rb""" r=["']([A-Z]{1,3})(\d+)["'][^>/]*>""")
+_HIDING = re.compile(rb'"e"|[<:]f[ >]|%|numFmtId="(9|10)"')
 _REPEATED = re.compile(rb'number-(rows|columns)-repeated="(\d{3,})"')
 
 
@@ -86,11 +87,19 @@ def _check_part(name: str, xml: bytes) -> None:
             check_size(size[b"rows"] * size[b"columns"], "cells")
 
 
+def _may_hide(content: bytes) -> bool:
+    with zipfile.ZipFile(io.BytesIO(content)) as package:
+        parts = (name for name in package.namelist() if "worksheets/" in name or "styles" in name)
+        return any(_HIDING.search(package.read(name)) for name in parts)
+
+
 def _hidden(content: bytes, name: str) -> Hidden:
     """Error cells, formulas with no stored value, and percent formats. Read only when needed."""
+    hidden = Hidden({}, set())
+    if not _may_hide(content):
+        return hidden
     import openpyxl
 
-    hidden = Hidden({}, set())
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         stored, written = (

@@ -106,6 +106,8 @@ def _continues(before: _Table, after: _Table) -> bool:
 
 def _grid(table: _Table) -> list[list[str]]:
     axes, cells = table.axes, table.cells
+    if len(axes) == 2 and any(len(t) == 4 for t in next(iter(cells))):
+        axes = ["Year", "Age"] if len(next(iter(cells))[0]) == 4 else ["Age", "Year"]
     if len(axes) == 2 and "age" in axes[1].casefold():
         axes, cells = axes[::-1], {place[::-1]: value for place, value in cells.items()}
     if "age" not in axes[0].casefold():
