@@ -1,4 +1,4 @@
-"""What the examples in docstrings may take for granted."""
+"""What the examples in docstrings and in the manual may take for granted."""
 
 import math
 
@@ -8,8 +8,8 @@ import acttables as at
 
 
 @pytest.fixture(autouse=True)
-def _names_for_examples(doctest_namespace):
-    doctest_namespace.update(at=at, math=math, ilt=_ILT)
-
-
-_ILT = at.load("ilt", i=0.06)
+def _setting_for_examples(request, doctest_namespace):
+    """Some names, and a folder of their own to write in."""
+    if isinstance(request.node, pytest.DoctestItem):
+        doctest_namespace.update(at=at, math=math, ilt=at.load("ilt", i=0.06))
+        request.getfixturevalue("monkeypatch").chdir(request.getfixturevalue("tmp_path"))

@@ -7,8 +7,11 @@
 """
 
 from acttables.accessor import Act
+from acttables.auditing.audit import audit
+from acttables.auditing.report import Audit
 from acttables.errors import ActTablesError, ActTablesWarning
 from acttables.files.reading import read, scan
+from acttables.files.saving import save
 from acttables.frames.adjusting import blend
 from acttables.frames.decrement_making import decrement_table
 from acttables.frames.making import life_table
@@ -33,6 +36,7 @@ from acttables.interest.yields import irr, yields
 from acttables.library import catalog, load
 from acttables.lives import Lives
 from acttables.mortality.laws import ConstantForce, DeMoivre, Gompertz, Makeham, Weibull
+from acttables.printing.printed import Printed, printed
 from acttables.values.expenses import Expenses
 from acttables.values.loss import Loss
 from acttables.version import __version__
@@ -41,6 +45,7 @@ __all__ = [
     "Act",
     "ActTablesError",
     "ActTablesWarning",
+    "Audit",
     "Bond",
     "CapitalRedemption",
     "ConstantForce",
@@ -52,12 +57,14 @@ __all__ = [
     "Lives",
     "Loss",
     "Makeham",
+    "Printed",
     "Weibull",
     "__version__",
     "amortize",
     "annuity_payment",
     "annuity_rate",
     "annuity_term",
+    "audit",
     "blend",
     "catalog",
     "commercial_discount",
@@ -74,9 +81,11 @@ __all__ = [
     "loan_balance",
     "mthly_bounds",
     "npv",
+    "printed",
     "read",
     "reinvested_value",
     "reinvested_yield",
+    "save",
     "scan",
     "select_table",
     "simple_interest",

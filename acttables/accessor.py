@@ -112,11 +112,14 @@ class Act:
         """
         return parts.single_decrement(self._frame, cause, fractional, close)
 
-    def to_excel(self, path: str | os.PathLike[str]) -> None:
-        """Write the table and its basis to an .xlsx workbook."""
-        from acttables.files.saving import save
+    def to_excel(self, path: str | os.PathLike[str], *, formulas: bool = True) -> None:
+        """Write the frame and its basis to an .xlsx workbook, as `save` does.
 
-        save(self._frame, path, endings=(".xlsx",))
+        >>> ilt.act.to_excel("ilt.xlsx")
+        """
+        from acttables.files.saving import ending_of, save
+
+        save(self._frame, ending_of(path, [".xlsx"])[0], formulas=formulas)
 
     def l_x(
         self,

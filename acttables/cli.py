@@ -6,16 +6,33 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import NoReturn
+from pathlib import Path
+from typing import Any, NoReturn
 
-from acttables.errors import ActTablesError
-from acttables.files.saving import ENDINGS, save
-from acttables.files.text import table_text
-from acttables.library import catalog, load
+from acttables import data
+from acttables.auditing.audit import audit
+from acttables.errors import ActTablesError, require
+from acttables.files import saving
+from acttables.files.reading import scan
+from acttables.files.terminal import table_text
+from acttables.library import catalog, table_from_source
+from acttables.printing import printed as printing
+from acttables.printing.layout import FOLDER
 from acttables.version import __version__
 
-BAD_INPUT = 2
-INTERRUPTED = 130
+FINDINGS, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+_SOURCE = "a name from `acttables list`, or a file"
+_READING = {
+    "sheet": "the only sheet to look in",
+    "age": "the column of ages, by its heading or letter",
+    "qx": "the column of rates",
+    "lx": "the column of survivors",
+    "given": "what the rates are, if not qx: px, mx, nqx, independent, ...",
+    "rows": "for a select table: selection or attained",
+    "close": "append (the default), last, extrapolate or open",
+    "encoding": "for text that is neither UTF-8 nor Windows-1252",
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -25,23 +42,26 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")  # not every terminal has ä and δ
     try:
         with warnings.catch_warnings(record=True) as doubts:
             warnings.simplefilter("always", UserWarning)
             given = _parser().parse_args(_with_signs(sys.argv[1:] if argv is None else argv))
-            given.run(given)
+            status: int = given.run(given) or 0
             sys.stdout.flush()
-        for doubt in doubts:
-            print(f"acttables: warning: {doubt.message}", file=sys.stderr)
+        for doubt in dict.fromkeys(str(doubt.message) for doubt in doubts):
+            print(f"acttables: warning: {doubt}", file=sys.stderr)
     except ActTablesError as error:
         print(f"acttables: {error}", file=sys.stderr)
         return BAD_INPUT
     except BrokenPipeError:
         # The reader, such as `head`, has seen enough. Python would complain again on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
     except KeyboardInterrupt:
         return INTERRUPTED
-    return 0
+    return status
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -49,33 +69,69 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"acttables {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
-    table = commands.add_parser(
-        "table",
-        help="write a life table with its commutation columns",
-        description="Write a life table, with its commutation columns if there is a rate.",
-        epilog="example: acttables table ilt --i 6% -o ilt.xlsx",
-    )
-    table.add_argument("source", metavar="SOURCE", help="a name from `acttables list`")
-    table.add_argument("--i", "-i", metavar="RATE", help="the yearly rate of interest: 6%% or 0.06")
-    table.add_argument(
-        "--fractional",
-        metavar="NAME",
-        default="udd",
-        help="the assumption to record: udd (the default), constant_force or balducci",
-    )
-    table.add_argument("--radix", metavar="N", type=float, help="lx at the first age")
-    table.add_argument(
-        "-o",
-        "--output",
-        metavar="FILE",
-        help=f"a file ending in {', '.join(ENDINGS)}; by default, the terminal",
-    )
-    table.set_defaults(run=_table)
+    def command(name: str, run: Any, example: str) -> argparse.ArgumentParser:
+        about, epilog = run.__doc__, f"example: acttables {name} {example}"
+        added = commands.add_parser(name, help=about, description=about, epilog=epilog)
+        added.set_defaults(run=run)
+        return added
 
-    listing = commands.add_parser("list", help="list the built-in tables")
-    listing.add_argument("words", metavar="WORD", nargs="*", help="only tables with these words")
-    listing.set_defaults(run=_list)
+    table = command("table", _table, "ilt --i 6% -o ilt.xlsx")
+    table.add_argument("table", metavar="SOURCE", help=_SOURCE)
+    _add_rate_and_output(table, saving.ENDINGS)
+    table.add_argument("--radix", metavar="N", type=float, help="lx at the first age")
+    _add_reading(table)
+
+    page = command("print", _print, "ilt -o ilt.pdf")
+    page.add_argument(
+        "layout", metavar="LAYOUT", help=f"{', '.join(data.names(FOLDER))}, or a .toml file"
+    )
+    page.add_argument("--table", metavar="SOURCE", help=_SOURCE)
+    _add_rate_and_output(page, printing.ENDINGS)
+    page.add_argument("--radix", metavar="N", type=float, help="lx at the first age")
+    page.add_argument(
+        "--origin", metavar="AGE", type=float, help="the age that Dx is discounted to"
+    )
+    page.add_argument("--deaths", metavar="WHEN", help="end (the default) or mid, for Cx")
+    page.add_argument("--sums", metavar="FROM", help="x (the default) or x+1, for Nx")
+    page.add_argument("--decimals", metavar="N", type=int, help="decimal places for every column")
+    page.add_argument(
+        "--figures", metavar="N", type=int, help="significant figures for every column"
+    )
+    _add_reading(page)
+
+    check = command("audit", _audit, "theirs.xlsx")
+    check.add_argument("file", metavar="FILE")
+    check.add_argument("--i", "-i", metavar="RATE", help="the rate that it should be at")
+    _add_pick(check)
+
+    listing = command("list", _list, "2017 CSO male")
+    listing.add_argument("words", metavar="WORD | FILE", nargs="*")
     return parser
+
+
+def _add_rate_and_output(parser: argparse.ArgumentParser, endings: Sequence[str]) -> None:
+    parser.add_argument(
+        "--i", "-i", metavar="RATE", help="the yearly rate of interest: 6%% or 0.06"
+    )
+    where = f"a file ending in {', '.join(endings)}; by default, the terminal"
+    parser.add_argument("-o", "--output", metavar="FILE", help=where)
+
+
+def _add_pick(parser: Any) -> None:
+    words = "words from the label of one of the file's tables"
+    parser.add_argument("--pick", metavar="WORD", nargs="+", action="extend", help=words)
+
+
+def _add_reading(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--fractional", metavar="NAME", help="udd (the default), constant_force or balducci"
+    )
+    group = parser.add_argument_group("reading a table from a file")
+    _add_pick(group)
+    group.add_argument("--per", metavar="N", type=float, help="what the rates are out of")
+    group.add_argument("--first-age", metavar="N", type=int, help="if the file has no ages")
+    for name, about in _READING.items():
+        group.add_argument(f"--{name}", metavar="TEXT", help=about)
 
 
 def _with_signs(argv: Sequence[str]) -> list[str]:
@@ -89,20 +145,63 @@ def _with_signs(argv: Sequence[str]) -> list[str]:
     return joined
 
 
+def _given(given: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(given, name) for name in names if getattr(given, name) is not None}
+
+
+def _pick(given: argparse.Namespace) -> object:
+    """One word may be a whole label."""
+    return given.pick[0] if given.pick and len(given.pick) == 1 else given.pick
+
+
+def _reading(given: argparse.Namespace) -> dict[str, Any]:
+    options = _given(given, *_READING, "per", "first_age", "fractional")
+    options |= {"close": False} if given.close == "open" else {}
+    return options | ({"pick": _pick(given)} if given.pick else {})
+
+
 def _table(given: argparse.Namespace) -> None:
-    table = load(given.source, i=given.i, fractional=given.fractional, radix=given.radix)
+    """Write a table at full precision, with its commutation columns if there is a rate."""
+    table = table_from_source(given.table, **_reading(given), **_given(given, "i", "radix"))
     if given.output is None:
         print(table_text(table))
     else:
-        save(table, given.output)
+        saving.save(table, given.output)
+
+
+def _print(given: argparse.Namespace) -> None:
+    """Write a table rounded and set as it is printed."""
+    reading = _reading(given)
+    require(
+        given.table is not None or not reading, f"--{next(iter(reading), '')} goes with --table"
+    )
+    table = None if given.table is None else table_from_source(given.table, **reading)
+    options = _given(given, "i", "radix", "origin", "deaths", "sums", "decimals", "figures")
+    page = printing.printed(given.layout, table, **options)
+    if given.output is None:
+        print(page, end="")
+    else:
+        page.save(given.output)
+
+
+def _audit(given: argparse.Namespace) -> int:
+    """List the cells of someone's table that rounding cannot explain; exit with 1 if any."""
+    report = audit(given.file, given.i, pick=_pick(given))
+    print(report)
+    return 0 if report.findings.empty else FINDINGS
 
 
 def _list(given: argparse.Namespace) -> None:
-    found = catalog(given.words)
-    if found.empty:
-        raise ActTablesError(f"no table has the words {' '.join(given.words)!r}")
+    """List the tables in a file, or those known by name that have all the words."""
+    first = Path(" ".join(given.words)).expanduser()
+    if len(given.words) == 1 and (first.is_file() or first.suffix[1:].isalpha()):
+        found = scan(first)
+        require(not found.empty, f"{first.name}: no table was found")
+        print(found.drop(columns="sheet").to_string(index=False))
+        return
+    found = catalog(given.words or "built in")
+    require(not found.empty, f"no table has the words {' '.join(given.words)!r}")
     width = found["name"].str.len().max()
     for row in found.to_dict("records"):
-        print(
-            f"{row['name']:{width}}  {row['title']}, ages {row['first_age']} to {row['last_age']}"
-        )
+        ages = "" if row["first_age"] is None else f", ages {row['first_age']} to {row['last_age']}"
+        print(f"{row['name']:{width}}  {row['title']}{ages}")

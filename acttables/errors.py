@@ -1,9 +1,11 @@
 """The one error and the one warning, and the helpers that word them."""
 
+import importlib
 import sys
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -60,6 +62,16 @@ def choose(what: str, given: object, known: Iterable[str]) -> str:
     nearest = get_close_matches(spelling, spellings, n=1, cutoff=0.5)
     hint = f"did you mean {spellings[nearest[0]]!r}? Choose" if nearest else "choose"
     raise ActTablesError(f"unknown {what} {given!r}: {hint} from {', '.join(names)}")
+
+
+def extra(module: str, name: str) -> Any:
+    """A module that one of the extras brings, or the command that installs it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise ActTablesError(
+            f'this needs the extra "{name}": pip install "acttables[{name}]"'
+        ) from None
 
 
 def _plain(name: str) -> str:

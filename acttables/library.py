@@ -1,7 +1,8 @@
 """Tables by name: those built in, one TOML file each, and the Society of Actuaries' collection."""
 
 from collections.abc import Iterable
-from typing import Any
+from pathlib import Path
+from typing import Any, cast
 
 import pandas as pd
 
@@ -73,6 +74,21 @@ def catalog(words: str | Iterable[str] | None = None) -> pd.DataFrame:
     ]
     headings = ["name", "title", "first_age", "last_age", "printed_rate", "keywords", "source"]
     return pd.DataFrame(rows, columns=headings).astype({"first_age": "Int64", "last_age": "Int64"})
+
+
+def table_from_source(source: object, **options: Any) -> pd.DataFrame:
+    """A table from itself, its name or its file."""
+    from acttables.files.reading import read
+
+    if isinstance(source, pd.DataFrame):
+        return source
+    name = str(source)
+    is_known = name.casefold().startswith("soa:") or name.casefold() in data.names()
+    if not is_known and (Path(name).expanduser().is_file() or Path(name).suffix):
+        table = read(name, **options)
+        require(isinstance(table, pd.DataFrame), f"{name} holds a curve of interest, not a table")
+        return cast(pd.DataFrame, table)
+    return load(name, **options)
 
 
 def _entry(name: str) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 import subprocess
 import sys
 from functools import partial
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -34,7 +35,7 @@ def test_table_goes_to_the_terminal_by_default(capsys):
 
 
 def test_list_names_the_tables_with_all_the_words(capsys):
-    assert main(["list", "illustrative", "LIFE"]) == 0
+    assert main(["list", "illustrative", "built"]) == 0
     assert capsys.readouterr().out == "ilt  Illustrative Life Table, ages 0 to 140\n"
 
 
@@ -80,3 +81,24 @@ def test_importing_loads_nothing_beyond_pandas_and_numpy():
     assert set(loaded.stdout.split()) - sys.stdlib_module_names - {"numpy", "pandas"} == {
         "acttables"
     }
+
+
+def test_a_file_is_a_source_and_lists_its_tables(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("rates.csv").write_text("age;Male;Female\n90;0,2;0,1\n91;0,5;0,4\n92;1;1\n")
+    assert main(["list", "rates.csv"]) == 0
+    assert "Female life" in capsys.readouterr().out
+    assert main(["table", "rates.csv", "--pick", "female", "--i", "5%", "-o", "t.xlsx"]) == 0
+    assert main(["print", "commutation", "--table", "t.xlsx", "--origin", "90"]) == 0
+    assert "91   90,000.00   85,714.29" in capsys.readouterr().out
+    assert main(["table", "rates.csv"]) == 2
+    assert "'Male', 'Female'" in capsys.readouterr().err
+
+
+def test_audit_exits_with_one_on_findings(capsys, tmp_path):
+    path = tmp_path / "ilt.csv"
+    assert main(["print", "ilt", "-o", str(path)]) == 0
+    assert main(["audit", str(path)]) == 0
+    path.write_text(path.read_text().replace("9.8969", "9.8696"))
+    assert main(["audit", str(path)]) == 1
+    assert capsys.readouterr().out.split()[-4:] == ["65", "adue_x", "9.8696", "9.8969"]

@@ -46,7 +46,9 @@ def scan(
     --------
     >>> import io
     >>> at.scan(io.StringIO("age,male,female\\n98,0.4,0.3\\n99,0.5,0.4\\n100,1,1\\n"))
-    ?
+        label  kind sheet  first_age  last_age  cells
+    0    male  life  None         98       100  B2:B4
+    1  female  life  None         98       100  C2:C4
     """
     with naming(path):
         tables = _tables(path, Options(), sheet, encoding)
@@ -125,9 +127,8 @@ def read(
         label = picked(tables, pick)
         found = tables[label]
         for name, value in {**said, "per": per, "rows": rows}.items():
-            is_rate = name == "i" and found.kind == "interest"
             require(
-                value is None or found.kind in _APPLIES[name] or is_rate,
+                value is None or found.kind in _APPLIES[name],
                 f"{name}= does not apply to this {found.kind} table",
             )
         require(
@@ -164,9 +165,8 @@ def _tables(
     chosen = _chosen(sheets, wanted)
     found = [table for table in found if table.sheet in chosen]
     with np.errstate(all="ignore"):
-        found = found or [
-            table for sheet in chosen for table in tables_in(sheet, options, age, first_age)
-        ]
+        for sheet in [] if found else chosen:
+            found += tables_in(sheet, options, age, first_age)
     if must_find and not found:
         raise ActTablesError(_why_none(chosen, {"age": age, "qx": options.qx, "lx": options.lx}))
     return labelled(found, name_of(path))

@@ -1,60 +1,92 @@
-"""Saving a table in the format that its file's ending names.
-
-Every format holds a stamp: the table's basis, and the version of the format.
-"""
+"""Saving tables in the format that the file's ending names."""
 
 import json
 import os
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import pandas as pd
 
-from acttables.errors import ActTablesError
+from acttables.arrays.arguments import as_flag
+from acttables.errors import ActTablesError, require
 from acttables.files.replacing import replacing
+from acttables.files.stamps import Stamp, as_text, stamped
 from acttables.files.workbook import write_workbook
 from acttables.frames.basis import KEY, basis_of
-from acttables.frames.editing import with_basis
-
-FORMAT = 1
-
-Stamp = Mapping[str, Any]
 
 
 def _write_csv(table: pd.DataFrame, stamp: Stamp, file: BinaryIO) -> None:
     """The stamp has a last column to itself, so that any CSV reader takes the file as it is."""
-    cells = [json.dumps(stamp), *[""] * (len(table) - 1)]
-    stamped = pd.concat([table, pd.Series(cells, index=table.index, name=KEY)], axis="columns")
-    file.write(stamped.to_csv(lineterminator="\n").encode())
+    flat = table.reset_index(drop=not stamp["index"])
+    flat = flat.apply(lambda column: column if column.dtype.kind in "fiu" else column.map(as_text))
+    flat[KEY] = pd.Series([json.dumps(stamp)], index=flat.index[:1])
+    text = flat.rename(columns=as_text).to_csv(index=False, lineterminator="\n")
+    file.write(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
 
 
 def _write_parquet(table: pd.DataFrame, stamp: Stamp, file: BinaryIO) -> None:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    columns = pa.Table.from_pandas(table, preserve_index=True)
+    try:
+        columns = pa.Table.from_pandas(
+            table.rename(columns=str), preserve_index=bool(stamp["index"])
+        )
+    except (pa.ArrowException, ValueError) as error:
+        raise ActTablesError(f"Parquet cannot hold these columns: {error}") from None
     # pandas restores `attrs` from its own key.
     metadata = {KEY: json.dumps(stamp), "PANDAS_ATTRS": json.dumps({KEY: basis_of(table)})}
     pq.write_table(columns.replace_schema_metadata({**columns.schema.metadata, **metadata}), file)
 
 
 _WRITERS: dict[str, Callable[[pd.DataFrame, Stamp, BinaryIO], None]] = {
-    ".xlsx": write_workbook,
     ".csv": _write_csv,
     ".parquet": _write_parquet,
 }
-ENDINGS = tuple(_WRITERS)
+ENDINGS = (".xlsx", *_WRITERS)
 
 
 def save(
-    frame: pd.DataFrame, path: str | os.PathLike[str], endings: Collection[str] = ENDINGS
+    tables: pd.DataFrame | Sequence[pd.DataFrame] | Mapping[str, pd.DataFrame],
+    path: str | os.PathLike[str],
+    *,
+    formulas: bool = True,
 ) -> None:
-    """Write the table with its columns worked out afresh, so that none is stale."""
-    target = Path(path).expanduser()
-    ending = target.suffix.lower()
-    if ending not in endings:
-        raise ActTablesError(f"cannot write {path}: its name must end in {', '.join(endings)}")
-    table = with_basis(frame, None, None)
+    """Write a table with its basis to .xlsx, .csv or .parquet, for `read` to read back.
+
+    A workbook takes several tables too: a list, or a dict by sheet name. With `formulas`, its life
+    tables, interest tables and loans recalculate when an input is changed.
+
+    Examples
+    --------
+    >>> at.save({"ILT": ilt, "Interest": at.interest_table(0.06)}, "tables.xlsx")
+    >>> at.read("tables.xlsx", pick="ILT").act.basis["i"]
+    0.06
+    """
+    target, ending = ending_of(path, ENDINGS)
+    named: list[tuple[Any, Any]]
+    if isinstance(tables, pd.DataFrame):
+        named = [("Table", tables)]
+    elif isinstance(tables, Mapping):
+        named = list(tables.items())
+    else:
+        named = [(None, table) for table in tables]
+    require(
+        len(named) > 0 and all(isinstance(table, pd.DataFrame) for _, table in named),
+        "give a DataFrame to save, or a list or a dict of them",
+    )
+    require(len(named) == 1 or ending == ".xlsx", f"{ending} holds one table: write .xlsx")
+    ready = [(name or basis_of(t).get("name") or "Table", *stamped(t)) for name, t in named]
     with replacing(target) as file:
-        _WRITERS[ending](table, {"format": FORMAT, **basis_of(table)}, file)
+        if ending == ".xlsx":
+            write_workbook(ready, file, formulas=as_flag("formulas", formulas))
+        else:
+            _WRITERS[ending](*ready[0][1:], file)
+
+
+def ending_of(path: str | os.PathLike[str], endings: Collection[str]) -> tuple[Path, str]:
+    target = Path(path).expanduser()
+    if target.suffix.lower() not in endings:
+        raise ActTablesError(f"cannot write {path}: its name must end in {', '.join(endings)}")
+    return target, target.suffix.lower()

@@ -10,6 +10,7 @@ from acttables.arrays import Real, Values
 from acttables.arrays.arguments import Arguments, as_floats, as_term, elementwise
 from acttables.arrays.snapping import split
 from acttables.errors import ActTablesError, require
+from acttables.frames.basis import KEY
 from acttables.frames.reading import table_of
 from acttables.frames.table import Table
 from acttables.interest.amounts import term_for
@@ -108,7 +109,9 @@ class Call(NamedTuple):
             )
         with np.errstate(all="ignore"):
             frame = pd.DataFrame(build(**next(arguments.groups())[1]))
-        return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="year"))
+        frame = frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="year"))
+        frame.attrs[KEY] = {"kind": "schedule", "source": self.table.basis.get("name")}
+        return frame
 
     def _without_interest(self, formula: Formula, terms: Terms) -> Values:
         if self.i is not None:

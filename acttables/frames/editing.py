@@ -15,12 +15,12 @@ from acttables.values.columns import COMMUTATION_COLUMNS, LIFE_COLUMNS
 
 def with_basis(frame: pd.DataFrame, i: object, fractional: object) -> pd.DataFrame:
     table = table_of(frame)
-    return _with_own_columns(_with_closing(table.on(revised(table.basis, i, fractional))), frame)
+    return with_own_columns(_with_closing(table.on(revised(table.basis, i, fractional))), frame)
 
 
 def rebuild(frame: pd.DataFrame, source: object, close: object) -> pd.DataFrame:
     table = kind_of(frame).rebuilt(frame, choose("source", source, SOURCES), close)
-    return _with_own_columns(changed(table, "edited"), frame)
+    return with_own_columns(changed(table, "edited"), frame)
 
 
 def changed(table: Table, how: str) -> pd.DataFrame:
@@ -49,7 +49,7 @@ def _with_closing(table: Table) -> pd.DataFrame:
     return table.on({**table.basis, "closing": closing}).frame()
 
 
-def _with_own_columns(new: pd.DataFrame, old: pd.DataFrame) -> pd.DataFrame:
+def with_own_columns(new: pd.DataFrame, old: pd.DataFrame) -> pd.DataFrame:
     """The new table, followed by whatever columns the user had added to the old one."""
     known = {*LIFE_COLUMNS, *COMMUTATION_COLUMNS, *new.columns}
     known |= {*source_labels(old).values(), *age_labels(old)}

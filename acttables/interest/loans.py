@@ -83,7 +83,11 @@ def amortize(
         rows = ledger.amortized(
             _lent(principal, ledger), periods, payments, extra_payments(extra, last), recast
         )
-        return _frame(rows, "payment", "interest", "principal", "balance")
+        frame = _frame(rows, "payment", "interest", "principal", "balance")
+        is_level, is_cleared = payment is None and extra is None, not frame["balance"].iloc[-1]
+        return _with_terms(
+            frame, "loan", principal, ledger, level=is_level, cleared=is_cleared, due=in_advance
+        )
 
     build, rate = bind(as_interest(i), schedule)
     with precisely():
@@ -174,7 +178,9 @@ def sinking_fund(
         loan = Ledger(discount, times, False, places)
         fund = loan if fund_i is None else Ledger(Flat(np.log1p(fund_i)), times, False, places)
         rows = loan.sinking_fund(_lent(principal, loan), periods_in(n, times), fund)
-        return _frame(rows, "payment", "interest", "deposit", "fund_interest", "fund", "balance")
+        frame = _frame(rows, "payment", "interest", "deposit", "fund_interest", "fund", "balance")
+        second = None if fund_i is None else float(fund_i)
+        return _with_terms(frame, "sinking fund", principal, loan, fund_i=second)
 
     build, rate = bind(as_interest(i), schedule)
     second = None if fund_i is None else level_interest(fund_i, "fund_i").i
@@ -213,6 +219,19 @@ def _places(decimals: object) -> int | None:
 def _lent(principal: Real, ledger: Ledger) -> Decimal:
     positive("principal", principal)
     return ledger.rounded(exact(float(principal)))
+
+
+def _with_terms(
+    frame: pd.DataFrame, kind: str, principal: Real, ledger: Ledger, **terms: object
+) -> pd.DataFrame:
+    if isinstance(ledger.discount, Flat) and ledger.discount.i is not None:
+        loan = {
+            "principal": float(_lent(principal, ledger)),
+            "i": float(ledger.discount.i),
+            "m": int(ledger.m),
+        }
+        frame.attrs.update({"kind": kind, **loan, "decimals": ledger.decimals, **terms}.items())
+    return frame
 
 
 def _frame(rows: Iterable[Row], *columns: str) -> pd.DataFrame:

@@ -31,9 +31,24 @@ def stacked(
             frame = build(**{key: take(value, np.asarray(k)) for key, value in cases.items()})
             frames.append(frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="period")))
     if not arguments.shape:
-        return pd.DataFrame(frames[0])
+        return (
+            described(frames[0], **frames[0].attrs) if frames[0].attrs else pd.DataFrame(frames[0])
+        )
     keys = range(arguments.size) if arguments.index is None else arguments.index.to_flat_index()
-    return pd.DataFrame(pd.concat(frames, keys=list(keys), names=[name]))
+    whole = pd.DataFrame(pd.concat(frames, keys=list(keys), names=[name]))
+    whole.attrs.clear()
+    return whole
+
+
+def described(frame: pd.DataFrame, **terms: object) -> pd.DataFrame:
+    """The frame with what it was made from, so that a workbook can give it formulas."""
+    frame.attrs["acttables"] = {**terms, "check": fingerprint(frame)}
+    return frame
+
+
+def fingerprint(frame: pd.DataFrame) -> str:
+    """A short text that changes with any edit to a frame."""
+    return f"{frame.shape[1]}:{pd.util.hash_pandas_object(frame).to_numpy().sum():x}"
 
 
 def payments_a_year(m: object) -> float:

@@ -12,6 +12,7 @@ from acttables.arrays.arguments import as_floats
 from acttables.arrays.checks import positive, whole_number
 from acttables.errors import require
 from acttables.interest.compound import Interest, as_interest, level_interest
+from acttables.interest.schedules import described
 from acttables.interest.time_value import TimeValue
 
 
@@ -36,7 +37,11 @@ def interest_table(i: object, n: int | Sequence[float] = 50) -> pd.DataFrame:
         values = {"un": r.accumulate(n), "vn": r.discount(n), "sn": s, "an": a}
         return values | {"inv_sn": 1 / s, "inv_an": 1 / a}
 
-    return _table(as_interest(i), "n", terms, columns)
+    rate = as_interest(i)
+    table = _table(rate, "n", terms, columns)
+    if not isinstance(rate, Interest):
+        return table
+    return described(table, kind="interest", i=rate.i if isinstance(rate.i, float) else None)
 
 
 def interest_constants(i: object, m: Sequence[float] = (1, 2, 4, 12, math.inf)) -> pd.DataFrame:

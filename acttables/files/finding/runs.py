@@ -48,7 +48,10 @@ def _stretches(sheet: Sheet, column: int, ages: Floats, has_data: Mask) -> list[
     stretches: list[Ints] = []
     for part in np.split(rows, np.flatnonzero(np.diff(others[rows])) + 1):
         above = sheet.text(part[0] - 1, column) if part[0] else ""
-        if not has_data[part].any() or (part.size < 12 and is_part_of_a_year(above)):
+        if is_part_of_a_year(above):
+            starts = np.flatnonzero(ages[part[:12]] == 0)
+            part = part[starts[0] :] if starts.size else part if part.size > 12 else part[:0]
+        if not has_data[part].any():
             continue
         if stretches and _carries_on(sheet, column, stretches[-1], part, ages):
             stretches[-1] = np.append(stretches[-1], part)

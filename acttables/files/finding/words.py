@@ -15,7 +15,8 @@ AGE = _any(
     r"^\W*[xy](\s*\+\s*\d+)?\W*$",
 )
 NOT_AGE = _any(
-    r"^\W*(n|t|k|#|no|nr|id|\w+[_ ]id|index|row|rank|term|tenor|maturity|period|months?|years?)\W*$",
+    r"^\W*(n|t|k|#|no|nr|id|\w+[_ ]id|index|row|rank)\W*$",
+    r"^\W*(term|tenor|maturity|period|months?|years?)\W*$",
     r"^\W*(duration|policy year|term\W+years?)\W*$",
 )
 DURATION = _any(r"^\W*(dur\w*|policy year|years? since \w+|select (year|period))\W*$")

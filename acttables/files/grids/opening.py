@@ -4,6 +4,7 @@ import io
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from acttables.files.grids.sheet import Sheet
 from acttables.files.grids.text import decoded, text_sheet
 from acttables.files.grids.workbooks import COMPOUND, ZIP, workbook_sheets
 from acttables.files.grids.xtbml import xtbml_sheet
+from acttables.frames.basis import KEY
 
 PARQUET = b"PAR1"
 
@@ -46,7 +48,7 @@ def sheets_of(source: object, encoding: str | None = None) -> list[Sheet]:
     if isinstance(content, bytes) and content.startswith((ZIP, COMPOUND)):
         return workbook_sheets(content)
     if isinstance(content, bytes) and content.startswith(PARQUET):
-        return [frame_sheet(_parquet(content))]
+        return [_parquet(content)]
     if isinstance(content, bytes) and content.startswith(b"%PDF"):
         raise ActTablesError("it is a PDF: copy its table into a spreadsheet first")
     text = (
@@ -94,7 +96,7 @@ def _content(source: Any) -> bytes | str:
     return content
 
 
-def _parquet(content: bytes) -> pd.DataFrame:
+def _parquet(content: bytes) -> Sheet:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
@@ -107,4 +109,5 @@ def _parquet(content: bytes) -> pd.DataFrame:
         frame: pd.DataFrame = file.read().to_pandas()
     except (pa.ArrowException, OSError) as error:
         raise ActTablesError(f"it is damaged or cut short ({error})") from None
-    return frame
+    stamp = (file.schema_arrow.metadata or {}).get(KEY.encode())
+    return replace(frame_sheet(frame), stamp=stamp.decode(errors="replace") if stamp else None)

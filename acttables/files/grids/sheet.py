@@ -37,6 +37,7 @@ class Sheet:
     point: str = "."
     has_cells: bool = True
     is_turned: bool = False
+    stamp: str | None = None
     hidden: Callable[[], Hidden] = field(default=_nothing_hidden, repr=False)
 
     @classmethod

@@ -1,0 +1,132 @@
+"""What must hold between neighbouring cells of a life table, as table makers checked it.
+
+Each relation is a residual that is 0, and is linear in each of its cells.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from acttables.auditing.figures import Figures
+
+COMPLETE = ("expectation", "complete")
+
+
+class Relation(NamedTuple):
+    """`residual(v, *cells)`, where a cell is a column some ages on. The first is the one derived.
+
+    Of relations with the same `choice` of convention, the one that fits is the table's.
+    """
+
+    cells: tuple[tuple[Figures, int], ...]
+    residual: Callable[..., Any]
+    choice: tuple[str, str] | None = None
+
+
+def relations(columns: Sequence[Figures]) -> list[Relation]:
+    plain = {column.kind: column for column in columns if column.term is None}
+
+    def made(
+        cells: str, residual: Callable[..., Any], choice: tuple[str, str] | None = None
+    ) -> Iterator[Relation]:
+        """`cells` are letters, with a prime for the next age."""
+        names = cells.split()
+        if all(name.rstrip("'") in plain for name in names):
+            yield Relation(
+                tuple((plain[n.rstrip("'")], n.count("'")) for n in names), residual, choice
+            )
+
+    found = [*_of_survivors(made), *_of_commutation(made), *_of_values(made, "l" in plain)]
+    for column in columns:
+        found += _with_term(column, plain, columns) if column.term else []
+    return found
+
+
+Maker = Callable[..., Iterator[Relation]]
+
+
+def _of_survivors(made: Maker) -> Iterator[Relation]:
+    yield from made("d l l'", lambda v, d, l, l1: d - l + l1)
+    yield from made("q l l'", lambda v, q, l, l1: q * l - l + l1)
+    yield from made("d q l", lambda v, d, q, l: d - q * l)
+    yield from made("p q", lambda v, p, q: p + q - 1)
+    yield from made("p l l'", lambda v, p, l, l1: p * l - l1)
+    yield from made("L T T'", lambda v, L, T, T1: L - T + T1)
+    yield from made("e T l", lambda v, e, T, l: e * l - T)
+    yield from made(
+        "e e' l l'", lambda v, e, e1, l, l1: e * l - l1 * (1 + e1), ("expectation", "curtate")
+    )
+
+    # A complete expectation rests on an assumption within each year, so only Tx can check it.
+    yield from made("e e' l l'", lambda v, e, e1, l, l1: (e - 0.5) * l - l1 * (e1 + 0.5), COMPLETE)
+
+
+def _of_commutation(made: Maker) -> Iterator[Relation]:
+    yield from made("D' D l l'", lambda v, D1, D, l, l1: D1 * l - v * D * l1)
+    yield from made("D' D q", lambda v, D1, D, q: D1 - v * D * (1 - q))
+    yield from made("S S' N", lambda v, S, S1, N: S - S1 - N)
+    yield from made("M M' C", lambda v, M, M1, C: M - M1 - C)
+    yield from made("R R' M", lambda v, R, R1, M: R - R1 - M)
+    yield from made("N N' D", lambda v, N, N1, D: N - N1 - D, ("sums", "x"))
+    yield from made("N N' D'", lambda v, N, N1, D1: N - N1 - D1, ("sums", "x+1"))
+    for deaths, early in (("end", 0.0), ("mid", 0.5)):
+        yield from _of_deaths(made, early, ("deaths", deaths))
+
+
+def _of_deaths(made: Maker, early: float, choice: tuple[str, str]) -> Iterator[Relation]:
+    yield from made("C D D'", lambda v, C, D, D1: C * v**early - v * D + D1, choice)
+    yield from made("C D l l'", lambda v, C, D, l, l1: C * v**early * l - v * D * (l - l1), choice)
+    yield from made("M M' D D'", lambda v, M, M1, D, D1: (M - M1) * v**early - v * D + D1, choice)
+
+
+def _of_values(made: Maker, has_survivors: bool) -> Iterator[Relation]:
+    yield from made("A M D", lambda v, A, M, D: A * D - M)
+    # Each recursion takes the lives at the two ages, or else 1 and 1 - q.
+    cells = "l l'" if has_survivors else "q"
+
+    def recursion(
+        letter: str, step: Callable[..., Any], choice: tuple[str, str] | None = None
+    ) -> Iterator[Relation]:
+        def residual(v: Any, now: Any, later: Any, *lives: Any) -> Any:
+            l, l1 = lives if has_survivors else (1, 1 - lives[0])
+            return now * l - step(v, l, l1, later)
+
+        return made(f"{letter} {letter}' {cells}", residual, choice)
+
+    def annuity(letter: str, lacks: int, choice: tuple[str, str] | None) -> Iterator[Relation]:
+        """One in arrears lacks the first payment of one due."""
+        yield from made(f"{letter} A", lambda v, a, A: (1 - v) * (a + lacks) + A - 1, choice)
+        yield from made(f"{letter} N D", lambda v, a, N, D: (a + lacks) * D - N, choice)
+        yield from recursion(
+            letter, lambda v, l, l1, a1: l * (1 - lacks) + v * l1 * (a1 + lacks), choice
+        )
+
+    yield from annuity("ä", 0, None)
+    yield from annuity("a", 0, ("a", "due"))
+    yield from annuity("a", 1, ("a", "immediate"))
+    yield from recursion("A", lambda v, l, l1, A1: v * (l - l1 + l1 * A1))
+    yield from recursion("2A", lambda v, l, l1, A1: v * v * (l - l1 + l1 * A1))
+
+
+def _with_term(
+    column: Figures, plain: dict[str, Figures], columns: Sequence[Figures]
+) -> Iterator[Relation]:
+    n, own = column.term or 0, (column, 0)
+    if "l" not in plain:
+        return
+    lives = (plain["l"], 0), (plain["l"], n)
+    if column.kind == "E":
+        yield Relation((own, *lives), lambda v, E, l, ln: E * l - v**n * ln)
+    elif column.kind in plain:
+        cells = (own, (plain[column.kind], 0), (plain[column.kind], n), *lives)
+        for name, matures in (("term", 0), ("endowment", 1))[: 1 + (column.kind == "A")]:
+            yield Relation(
+                cells,
+                lambda v, part, now, later, l, ln, paid=matures: (
+                    (part - now) * l + v**n * ln * (later - paid)
+                ),
+                ("insurances", name) if column.kind == "A" else None,
+            )
+    for other in columns:
+        if (column.kind, other.kind, other.term) == ("A", "ä", n):
+            choice = ("insurances", "endowment")
+            yield Relation((own, (other, 0)), lambda v, A, a: A + (1 - v) * a - 1, choice)

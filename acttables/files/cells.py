@@ -1,0 +1,92 @@
+"""Writing cells with XlsxWriter, so that numbers keep every bit and text stays text."""
+
+import datetime
+import io
+import math
+import re
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from numbers import Real
+from typing import Any, BinaryIO
+
+import numpy as np
+import pandas as pd
+
+from acttables.errors import require
+
+MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384
+
+HEADING = {"bold": True, "bottom": 1, "bg_color": "#DDE6F0"}
+
+
+class _Unrounded(float):
+    """XlsxWriter keeps 16 figures, and a float needs 17."""
+
+    def __format__(self, spec: str) -> str:
+        return repr(float(self))
+
+
+@contextmanager
+def workbook(file: BinaryIO, **options: object) -> Iterator[Any]:
+    import xlsxwriter
+
+    content = io.BytesIO()
+    settings = {"in_memory": True, "remove_timezone": True, "default_date_format": "yyyy-mm-dd"}
+    book = xlsxwriter.Workbook(content, settings | options)
+    yield book
+    book.close()
+    file.write(content.getvalue())
+
+
+def check_fits(rows: int, columns: int = 1) -> None:
+    require(
+        rows < MOST_ROWS and columns <= MOST_COLUMNS,
+        f"{rows:,} rows by {columns:,} columns will not fit in an Excel sheet, which holds "
+        f"{MOST_ROWS - 1:,} by {MOST_COLUMNS:,}: write .csv or .parquet",
+    )
+
+
+def sheet_name(wanted: object, taken: Collection[str]) -> str:
+    """As near as Excel allows, and unlike those taken in any case."""
+    name = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", str(wanted))[:31].strip("' ") or "Table"
+    used = {"history", *(other.casefold() for other in taken)}
+    names = (name if k == 1 else f"{name[:26]} ({k})" for k in range(1, len(used) + 2))
+    return next(name for name in names if name.casefold() not in used)
+
+
+def write(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> None:
+    """Nothing becomes a formula or a link."""
+    if pd.isna(value) is True:
+        sheet.write_blank(row, column, None, style)
+    elif isinstance(value, bool | np.bool_):
+        sheet.write_boolean(row, column, bool(value), style)
+    elif isinstance(value, Real) and math.isfinite(value):
+        sheet.write_number(row, column, _Unrounded(value) if value % 1 else value, style)
+    elif isinstance(value, datetime.date):
+        sheet.write_datetime(row, column, value)
+    else:
+        sheet.write_string(row, column, str(value), style)
+
+
+def set_up_printing(sheet: Any, title: str, heading_row: int = 0, *, is_wide: bool = True) -> None:
+    if is_wide:
+        sheet.set_landscape()
+    sheet.repeat_rows(heading_row)
+    sheet.set_header("&L " + title[:100].replace("&", "&&"))
+    sheet.set_footer("&CPage &P of &N")
+
+
+def number_format(values: "pd.Series[Any]", decimals: int | None = None) -> tuple[str, int]:
+    """A format that shows about nine figures of the largest value, and the width it needs."""
+    if values.dtype.kind not in "fiu":
+        lengths = (len(str(value)) for value in values.iloc[:1000])
+        return "General", 10 if values.dtype.kind == "M" else min(max(lengths, default=0), 50)
+    numbers = values.to_numpy(dtype=float, na_value=np.nan)
+    sizes = np.abs(numbers[np.isfinite(numbers)])
+    digits = len(f"{sizes.max(initial=0):.0f}")
+    if digits > 15:
+        return "0.00000000E+00", 15
+    if values.dtype.kind != "f":
+        return "0", digits + 1
+    decimals = max(9 - digits, 2) if decimals is None else decimals
+    return ("#,##0." + "0" * decimals).rstrip("."), digits + digits // 3 + decimals + 2

@@ -1,0 +1,52 @@
+"""What a saved file says of its table: the basis, the format's version, and a check on edits."""
+
+import hashlib
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from acttables.frames.basis import basis_of
+from acttables.frames.columns import source_labels
+from acttables.frames.editing import with_basis
+from acttables.interest.schedules import fingerprint
+
+FORMAT = 1
+
+LIVES = ("life", "select", "decrement")
+
+Stamp = dict[str, Any]
+
+
+def stamped(frame: pd.DataFrame) -> tuple[pd.DataFrame, Stamp]:
+    """The frame to save. A life table is worked out afresh, so that nothing in it is stale."""
+    basis = basis_of(frame)
+    kind = basis.get("kind") or ("life" if {"qx", "lx"} & set(source_labels(frame)) else "values")
+    if kind in LIVES:
+        frame = with_basis(frame, None, None)
+        radix = float(frame["lx"].dropna().iloc[0])
+        basis = {**basis_of(frame), "radix": radix, "check": rates_check(frame)}
+    elif basis.pop("check", None) not in (None, fingerprint(frame)):
+        basis = {"kind": "values"}  # edited or sliced since it was made
+    index = [str(name) for name in frame.index.names if name is not None]
+    return frame, {"format": FORMAT, "kind": kind, **basis, "index": index}
+
+
+def rates_check(frame: pd.DataFrame) -> str:
+    """Tells, when rates and survivors disagree, whether it is the rates that were edited."""
+    names = [name for name in frame.columns if str(name).startswith(("qx", "q[x]", "exact_"))]
+    rates = frame[names].apply(pd.to_numeric, errors="coerce").to_numpy(dtype=np.float32)
+    return hashlib.sha256(np.nan_to_num(rates, nan=-1).astype("<f4").tobytes()).hexdigest()[:12]
+
+
+def as_text(cell: object) -> object:
+    """In CSV, a leading apostrophe keeps a spreadsheet from taking text for a formula."""
+    is_risky = isinstance(cell, str) and cell.lstrip("'").startswith(
+        ("=", "+", "-", "@", "\t", "\r")
+    )
+    return f"'{cell}" if is_risky else cell
+
+
+def from_text(cell: object) -> object:
+    is_guarded = isinstance(cell, str) and cell.startswith("'") and as_text(cell) != cell
+    return str(cell)[1:] if is_guarded else cell

@@ -1,0 +1,1 @@
+"""Tables set as they are printed, and the audit of printed ones."""

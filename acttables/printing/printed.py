@@ -1,0 +1,233 @@
+"""A printed table: made from a layout, shown in a notebook, and saved in any format."""
+
+import csv
+import io
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from acttables.arrays import Floats
+from acttables.arrays.arguments import as_float
+from acttables.errors import choose, extra, require, show
+from acttables.files.replacing import replacing
+from acttables.files.saving import ending_of
+from acttables.files.stamps import as_text
+from acttables.frames.basis import basis_of
+from acttables.frames.making import as_radix
+from acttables.interest.compound import level_interest
+from acttables.interest.rates import percent
+from acttables.library import table_from_source
+from acttables.printing import pages
+from acttables.printing.layout import Layout, Part, layout_of, numbers
+from acttables.printing.quantities import Conventions, Life
+from acttables.printing.setting import Block, set_part
+from acttables.printing.sheets import write_sheets
+
+_TEXTS: dict[str, Callable[[pages.Page], str]] = {
+    ".txt": pages.text,
+    ".md": pages.markdown,
+    ".html": pages.web_page,
+    ".tex": pages.latex,
+    ".typ": pages.typst,
+}
+ENDINGS = (".csv", ".xlsx", ".pdf", *_TEXTS)
+
+_SHOWN = 600
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Printed:
+    """A table rounded and set as printed. `str` gives it as text."""
+
+    title: str
+    basis: str
+    _blocks: Sequence[Block]
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """The rounded numbers. A layout of several tables gives a row for each cell."""
+        if len(self._blocks) > 1:
+            names, *rows = map(list, self._rows())
+            cells = pd.DataFrame(rows, columns=names).astype({"row": float, "value": float})
+            return cells.set_index(names[:3])
+        (block,) = self._blocks
+        frame = pd.DataFrame({column.name: column.values for column in block.columns})
+        whole = [c.name for c in block.columns[: block.keys] if all(map(str.isdigit, c.texts))]
+        return frame.astype(dict.fromkeys(whole, int)).set_index(list(frame.columns[: block.keys]))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write .txt, .csv, .md, .html, .tex, .typ, .xlsx, or with the extra "pdf", .pdf."""
+        target, ending = ending_of(path, ENDINGS)
+        with replacing(target) as file:
+            if ending == ".xlsx":
+                write_sheets(self.title, self.basis, self._blocks, file)
+            elif ending == ".pdf":
+                file.write(extra("typst", "pdf").compile(pages.typst(self._page()).encode()))
+            else:
+                file.write(
+                    (self._csv() if ending == ".csv" else _TEXTS[ending](self._page())).encode()
+                )
+
+    def __str__(self) -> str:
+        return pages.text(self._page())
+
+    def __repr__(self) -> str:
+        return pages.text(self._page(_SHOWN)).rstrip()
+
+    def _repr_html_(self) -> str:
+        return pages.fragment(self._page(_SHOWN))
+
+    def _page(self, most_rows: float = np.inf) -> pages.Page:
+        sections = [section for block in self._blocks for section in block.sections()]
+        ends = np.cumsum([len(section.columns[0].texts) for section in sections])
+        count = max(int(np.sum(ends <= most_rows)), 1)
+        note = f" (the first {count} of {len(sections)} tables: save it to see all)"
+        return pages.Page(self.title, self.basis + note * (count < len(sections)), sections[:count])
+
+    def _rows(self) -> list[Sequence[Any]]:
+        if len(self._blocks) == 1:
+            columns = self._blocks[0].columns
+            return [
+                [as_text(c.name) for c in columns],
+                *zip(*(c.texts for c in columns), strict=True),
+            ]
+        cells = [
+            (as_text(section.title), key, as_text(column.name), text)
+            for block in self._blocks
+            for section in block.sections()
+            for column in section.columns[1:]
+            for key, text in zip(section.columns[0].texts, column.texts, strict=True)
+        ]
+        return [("table", "row", "column", "value"), *cells]
+
+    def _csv(self) -> str:
+        csv.writer(text := io.StringIO(), lineterminator="\n").writerows(self._rows())
+        return text.getvalue()
+
+
+def printed(
+    layout: str | os.PathLike[str] | Mapping[str, Any],
+    table: pd.DataFrame | str | os.PathLike[str] | None = None,
+    i: object = None,
+    *,
+    radix: float | None = None,
+    origin: float | None = None,
+    deaths: str | None = None,
+    sums: str | None = None,
+    decimals: int | None = None,
+    figures: int | None = None,
+) -> Printed:
+    """A table computed, rounded half up at the very end, and set as its printer set it.
+
+    Parameters
+    ----------
+    layout
+        A name such as "ilt", "commutation" or "classical-interest", or a TOML file of your own.
+    table
+        A table, its name or its file, in place of the layout's own.
+    i
+        A rate or several. By default it is the given table's, or else the layout's.
+    radix
+        lx at the table's first age.
+    origin
+        The age that commutation columns are discounted to: D_x = v^(x - origin) l_x.
+    deaths
+        Whether C_x pays deaths at the year's "end" or at "mid" year.
+    sums
+        Whether N_x is summed from "x" or from "x+1".
+    decimals, figures
+        For every column, in place of the layout's own: decimal places, or significant figures.
+
+    Examples
+    --------
+    >>> at.printed("ilt").frame.loc[65:66, ["lx", "1000qx", "adue_x"]]
+               lx  1000qx  adue_x
+    x
+    65  7533964.0   21.32  9.8969
+    66  7373338.0   23.29  9.6362
+    """
+    plan = layout_of(layout)
+    source = plan.table if table is None else table
+    has_ages = any(part.rows == "x" for part in plan.parts)
+    require(has_ages or table is None, "this layout is of interest alone, and takes no table")
+    require(not has_ages or source is not None, "this layout needs a life table: pass table")
+    frame = table_from_source(source) if has_ages else None
+    own = {} if frame is None else basis_of(frame)
+    rates = _rates(plan, own.get("i") if i is None and plan.percents is None else i)
+
+    is_commuted = any(
+        (c.value or c.name) in ("Dx", "Nx", "Sx", "Cx", "Mx", "Rx")
+        for p in plan.parts
+        for c in p.columns
+    )
+    require(
+        is_commuted or (origin, deaths, sums) == (None, None, None),
+        "origin, deaths and sums are for commutation columns, and this layout has none",
+    )
+    require(has_ages or radix is None, "this layout is of interest alone, and takes no radix")
+    conventions = Conventions(
+        as_float("origin", plan.origin if origin is None else origin),
+        choose("deaths", deaths or plan.deaths, ("end", "mid")),
+        choose("sums", sums or plan.sums, ("x", "x+1")),
+    )
+    life = None if frame is None else Life(frame, rates, _radix(plan, radix, rates), conventions)
+    by_rates = plan.percents is not None or (rates is not None and rates.size > 1)
+    with np.errstate(all="ignore"):
+        blocks = [
+            set_part(_with_digits(part, decimals, figures), rates, life, by_rates=by_rates)
+            for part in plan.parts
+        ]
+
+    title = plan.title if table is None or plan.table is None else own.get("name") or "Life table"
+    notes = [own.get("name") if own.get("name") != title else None, *_notes(conventions)]
+    if rates is not None and not by_rates:
+        notes.insert(1, f"i = {percent(rates.item())}")
+    return Printed(title, ", ".join(filter(None, notes)), blocks)
+
+
+def _rates(plan: Layout, i: object) -> Floats | None:
+    if i is None and plan.percents is not None:
+        return np.round(numbers(plan.percents) / 100, 14)[:, np.newaxis]
+    given = plan.i if i is None else i
+    if given is None:
+        return None
+    rates = np.reshape(level_interest(given).i, (-1, 1))
+    require(rates.size > 0 and not np.isnan(rates).any(), "a rate is missing")
+    return rates
+
+
+def _radix(plan: Layout, radix: float | None, rates: Floats | None) -> Floats | None:
+    size = as_radix(plan.radix if radix is None else radix)
+    if size is None:
+        return None
+    sizes = np.full((1, 1) if rates is None else rates.shape, size)
+    for start, later in sorted(
+        (float(key), value) for key, value in plan.radix_from_percent.items()
+    ):
+        if radix is None and rates is not None:
+            sizes[100 * rates > start - 1e-9] = later
+    return sizes
+
+
+def _with_digits(part: Part, decimals: int | None, figures: int | None) -> Part:
+    require(decimals is None or figures is None, "give decimals or figures, not both")
+    if decimals is None and figures is None:
+        return part
+    columns = (
+        c if c.name == "exact_age" else replace(c, decimals=decimals, figures=figures)
+        for c in part.columns
+    )
+    return replace(part, columns=tuple(columns))
+
+
+def _notes(conventions: Conventions) -> list[str]:
+    notes = {
+        f"discounted to age {show(conventions.origin)}": conventions.origin != 0,
+        "deaths at mid-year": conventions.deaths == "mid",
+        "N summed from x+1": conventions.sums == "x+1",
+    }
+    return [note for note, applies in notes.items() if applies]

@@ -1,0 +1,111 @@
+import io
+
+import pandas as pd
+import pytest
+
+import acttables as at
+from tests.shared import printed
+
+PLANTED = {
+    "ilt_exam_single_6pct": (
+        0.06,
+        [
+            (5, "1000_2Ax", "8.54"),
+            (40, "lx", "9313766"),
+            (65, "adue_x", "9.8968"),
+            (90, "1000Ax", "739.46"),
+        ],
+    ),
+    "grm80_6pct": (
+        0.06,
+        [
+            (15, "Sx", "265641469.85"),
+            (30, "lx", "897000.10"),
+            (50, "Nx", "1.00"),
+            (70, "Cx", "999.99"),
+        ],
+    ),
+    "compound_interest_6pct": (0.06, [(1, "accum", "1.600000"), (17, "a_n", "10.477620")]),
+}
+
+
+def audited(table, **options):
+    return at.audit(io.StringIO(table.to_csv(index=False)), **options)
+
+
+@pytest.mark.parametrize("name", PLANTED)
+def test_an_original_is_clean_and_each_planted_misprint_is_one_finding(name):
+    table, (i, misprints) = printed(name), PLANTED[name]
+    clean = audited(table)
+    assert (clean.i, len(clean.findings), clean.unchecked) == (i, 0, ())
+    expected = []
+    for age, column, text in misprints:
+        row = table.iloc[:, 0] == str(age)
+        expected.append(
+            [
+                age,
+                column,
+                float(text),
+                pytest.approx(float(table.loc[row, column].item()), rel=1e-6),
+            ]
+        )
+        table.loc[row, column] = text
+    assert audited(table).findings.to_numpy().tolist() == expected
+
+
+@pytest.fixture
+def commutation(ilt):
+    page = at.printed(
+        "commutation", ilt.act.rated(1.3).loc[20:], 0.035, origin=20, deaths="mid", sums="x+1"
+    )
+    return page.frame.loc[:100].reset_index()
+
+
+def test_the_rate_and_the_conventions_are_worked_out(commutation):
+    report = at.audit(commutation.assign(notes=range(500, 581)))
+    assert (report.i, report.conventions) == (0.035, {"origin": 20, "sums": "x+1", "deaths": "mid"})
+    assert report.findings.empty
+    assert report.unchecked == ("notes",)
+    assert "No findings" in repr(report)
+
+
+@pytest.mark.parametrize("column", ["lx", "Dx", "Nx", "Cx", "Mx", "Sx", "Rx"])
+@pytest.mark.parametrize("row", [3, 40, 61])
+def test_one_misprint_is_one_finding_in_any_column(commutation, column, row):
+    right = commutation.loc[row, column]
+    commutation.loc[row, column] = round(right + 7, 2)
+    findings = at.audit(commutation).findings
+    assert findings[["age", "column"]].to_numpy().tolist() == [[20 + row, column]]
+    assert findings["expected"].item() == pytest.approx(right, abs=0.2)
+
+
+def test_a_slip_carried_up_a_sum_is_one_finding(commutation):
+    table = commutation[["x", "Dx", "Nx"]].copy()
+    table.loc[:30, "Nx"] += 100
+    assert len(at.audit(table).findings) == 1
+
+
+def test_a_sparse_table_of_values_on_lives_that_are_not_built_in(ilt):
+    table = at.printed("ilt", ilt.act.rated(1.3)).frame
+    assert at.audit(table).findings.empty
+    table.loc[10, "1000_5Ex"] += 2
+    table.loc[60, "1000Ax"] -= 0.3
+    assert at.audit(table).findings[["age", "column"]].to_numpy().tolist() == [
+        [10, "1000_5Ex"],
+        [60, "1000Ax"],
+    ]
+
+
+def test_text_among_the_numbers_is_a_finding():
+    table = at.printed("sult").frame.astype(object)
+    table.loc[40, "Ax"] = "O.12106"
+    assert at.audit(table).findings[["age", "expected"]].to_numpy().tolist() == [[40, 0.12106]]
+
+
+def test_what_cannot_be_audited_says_why(commutation):
+    with pytest.raises(at.ActTablesError, match=r"computed at 3\.5%, not at 4%"):
+        at.audit(commutation, i=0.04)
+    with pytest.raises(at.ActTablesError, match="nothing ties its columns together: lx"):
+        at.audit(commutation[["x", "lx"]])
+    with pytest.raises(at.ActTablesError, match="no table was found"):
+        at.audit(pd.DataFrame({"a": ["b"]}))

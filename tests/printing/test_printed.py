@@ -1,0 +1,155 @@
+import html.parser
+import sys
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import acttables as at
+from acttables import data
+from acttables.printing.printed import ENDINGS
+from tests.shared import printed, shared
+
+PUBLISHED = {
+    "ilt_exam_single_6pct": ("ilt", None, {}),
+    "ilt_exam_joint_6pct": ("ilt-joint", None, {}),
+    "sult_single_5pct": ("sult", None, {}),
+    "sult_joint_5pct": ("sult-joint", None, {}),
+    "service_standard": ("standard-service", None, {}),
+    "interest_functions_5pct": ("interest-functions", None, {"i": 0.05}),
+    "interest_functions_6pct": ("interest-functions", None, {"i": "6%"}),
+    "compound_interest_6pct": ("compound-interest", None, {}),
+    "irs_90cm_table_h": ("irs-h", "irs_90cm_lx", {}),
+    "irs_90cm_table_s": ("irs-s", "irs_90cm_lx", {}),
+    "irs_table_b_term_certain": ("irs-b", None, {}),
+    "irs_table_k_i_over_ip": ("irs-k", None, {}),
+    "grm80_6pct": ("commutation", "grm80_6pct", {"i": 0.06, "origin": 15, "deaths": "mid"}),
+}
+NASTY = '=1+1 <b> & 5% #x \\y $_{~^|"*'
+
+
+@pytest.mark.parametrize("name", PUBLISHED)
+def test_every_cell_of_a_published_table(tmp_path, name):
+    layout, source, options = PUBLISHED[name]
+    expected = printed(name)
+    at.printed(layout, source and shared(f"printed/{source}.csv"), **options).save(
+        tmp_path / "t.csv"
+    )
+    ours = pd.read_csv(tmp_path / "t.csv", dtype=str, keep_default_na=False)
+    pd.testing.assert_frame_equal(ours.where(expected != "", ""), expected)
+
+
+def test_the_conventions_by_hand():
+    table = at.life_table(lx=[100, 80, 0], first_age=10, i=0.5625)
+    frame = at.printed("commutation", table, origin=10, deaths="mid", sums="x+1", radix=1000).frame
+    assert frame.loc[10].tolist() == [1000, 1000, 512, 160, 569.6, 512, 979.2]
+
+
+def test_rounding_is_half_up_in_decimal():
+    def powers(i, **digits):
+        return at.printed("compound-interest", i=i, **digits).frame["accum"].tolist()
+
+    assert powers(0.05, decimals=3)[1] == 1.103
+    assert powers(0.005, decimals=2)[0] == 1.01
+    assert powers(0.15, decimals=1)[0] == 1.2
+    assert powers(0.9, figures=2)[:10:9] == [1.9, 613]
+
+
+def test_the_seven_classical_tables():
+    cells = at.printed("classical-interest").frame["value"]
+    titles = cells.index.unique("table")
+    assert len(titles) == 7
+    at_five = [cells[title, 10, "5%"] for title in titles[:5]]
+    assert at_five == [1.62889, 0.61391, 12.5779, 7.7217, 0.129505]
+    constants = [cells[titles[5], 5, name] for name in ("d", "v", "j2", "j4", "delta", "log10_u")]
+    assert constants == [0.047619, 0.952381, 0.04939, 0.049089, 0.04879, 0.0211893]
+    assert cells[titles[6], 5, "p12"] == 1.02271
+
+
+def test_a_layout_takes_another_table_with_its_own_rate_and_ages(sult):
+    page = at.printed("ilt", sult)
+    assert (page.title, page.basis) == ("Standard Ultimate Life Table", "i = 5%")
+    assert page.frame.loc[20, "adue_x"] == 19.9664
+
+
+def test_a_users_own_layout(tmp_path, ilt):
+    (tmp_path / "mine.toml").write_text(
+        'title = "Mine"\nat = [21, 35]\ngroup = 1\n'
+        '[[columns]]\nname = "P"\nvalue = "premium"\nscale = 1000\nfigures = 4\n'
+    )
+    assert at.printed(tmp_path / "mine.toml", ilt).frame["P"].to_dict() == {21: 4.146, 35: 8.362}
+
+
+def test_text_comes_in_fives_with_its_points_in_line(ilt):
+    lines = str(at.printed("irs-h", ilt, 0.022)).splitlines()
+    rows = lines[lines.index(next(line for line in lines if line.startswith("---"))) + 1 :]
+    assert [bool(row) for row in rows[:12]] == ([True] * 5 + [False]) * 2
+    assert len({row.index(".") for row in rows if row}) == 1
+
+
+@pytest.mark.parametrize("layout", data.names("layouts"))
+def test_every_layout_saves_in_every_format(tmp_path, ilt, layout):
+    table = ilt.loc[100:] if layout in ("commutation", "irs-h", "irs-s") else None
+    page = at.printed(layout, table, [0.04, 0.06] if layout.startswith("irs") else None)
+    for ending in ENDINGS:
+        page.save(tmp_path / f"t{ending}")
+    assert (tmp_path / "t.pdf").read_bytes().startswith(b"%PDF")
+    last = (tmp_path / "t.csv").read_text().split()[-1].split(",")[-1]
+    for ending in (".txt", ".md", ".html", ".tex", ".typ"):
+        assert last in (tmp_path / f"t{ending}").read_text(encoding="utf-8")
+    cells = pd.read_excel(tmp_path / "t.xlsx", sheet_name=-1, header=3, engine="openpyxl")
+    assert np.isclose(cells.iloc[-1, -1], float(last))
+
+
+def test_a_users_text_stays_text_in_every_format(tmp_path):
+    table = at.decrement_table({NASTY: [1, 2], "b": [3, 4]}, first_age=40, name=NASTY)
+    page = at.printed("standard-service", table)
+    for ending in ENDINGS:
+        page.save(tmp_path / f"t{ending}")
+    texts = {
+        ending: (tmp_path / f"t{ending}").read_text()
+        for ending in (".csv", ".md", ".html", ".tex", ".typ")
+    }
+    assert "'=1+1" in texts[".csv"]
+    assert r"=1+1 &lt;b&gt; &amp; 5% \#x \\y \$\_\{\~^\|" in texts[".md"]
+    assert r"\textless{}b\textgreater{} \& 5\% \#x \textbackslash{}y \$\_\{" in texts[".tex"]
+    assert r'#"=1+1 <b> & 5% #x \\y $_{~^|\"*"' in texts[".typ"]
+    parser, seen = html.parser.HTMLParser(), []
+    parser.handle_data = seen.append
+    parser.feed(texts[".html"])
+    assert seen.count(NASTY) == 3
+    sheet = openpyxl.load_workbook(tmp_path / "t.xlsx").active
+    assert [c.data_type for row in sheet.rows for c in row if c.value == NASTY] == ["s", "s"]
+
+
+def test_a_pdf_without_its_extra_gives_the_install_command(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "typst", None)
+    with pytest.raises(at.ActTablesError, match=r"acttables\[pdf\]"):
+        at.printed("ilt").save(tmp_path / "t.pdf")
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda t: at.printed("itl"), "did you mean 'ilt'.*irs-h"),
+        (lambda t: at.printed("ilt").save("t.doc"), r"\.csv, \.xlsx, \.pdf"),
+        (lambda t: at.printed("irs-h"), "needs a life table"),
+        (lambda t: at.printed("irs-k", t), "takes no table"),
+        (lambda t: at.printed("commutation", "ilt"), "needs a rate"),
+        (lambda t: at.printed("commutation", t.loc[:60]), "this table is open"),
+        (lambda t: at.printed("ilt", deaths="mid"), "has none"),
+        (lambda t: at.printed("standard-service", t), "decrement table"),
+        (lambda t: at.printed("missing.toml"), "No such file"),
+        (
+            lambda t: at.printed({"columns": [{"name": "Dx", "digit": 2}]}, t),
+            "key of a layout 'digit'",
+        ),
+        (lambda t: at.printed({"columns": [{"name": "Zx"}]}, t), "unknown quantity"),
+        (lambda t: at.printed({"columns": [{"name": "Dx"}]}, t), "decimals or figures"),
+    ],
+)
+def test_a_call_with_no_meaning_says_why(ilt, call, message):
+    with pytest.raises(at.ActTablesError, match=message):
+        call(ilt)
