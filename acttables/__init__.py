@@ -36,6 +36,8 @@ from acttables.interest.yields import irr, yields
 from acttables.library import catalog, load
 from acttables.lives import Lives
 from acttables.mortality.laws import ConstantForce, DeMoivre, Gompertz, Makeham, Weibull
+from acttables.policies.projecting import cashflows
+from acttables.policies.valuing import value
 from acttables.printing.printed import Printed, printed
 from acttables.values.expenses import Expenses
 from acttables.values.loss import Loss
@@ -66,6 +68,7 @@ __all__ = [
     "annuity_term",
     "audit",
     "blend",
+    "cashflows",
     "catalog",
     "commercial_discount",
     "convexity",
@@ -92,6 +95,7 @@ __all__ = [
     "sinking_fund",
     "time_weighted",
     "two_rate_annuity",
+    "value",
     "year_fraction",
     "yields",
 ]

@@ -1,8 +1,6 @@
 """`python -m acttables`."""
 
-import sys
-
-from acttables.cli import main
+from acttables.cli import run
 
 if __name__ == "__main__":
-    sys.exit(main())
+    run()

@@ -1,8 +1,11 @@
 """The `.act` accessor: the public names, each handing on to the mathematics."""
 
 import os
-from typing import Any
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar, cast
 
+import numpy as np
 import pandas as pd
 
 from acttables.arrays import Values
@@ -11,10 +14,36 @@ from acttables.errors import require
 from acttables.frames import adjusting, editing, parts
 from acttables.frames.basis import basis_of
 from acttables.frames.calls import Call, Terms, benefit_terms, insurance_terms, policy_terms
+from acttables.frames.reading import table_of
 from acttables.mortality.life import Life
 from acttables.values import benefits, reserves
 from acttables.values.expenses import Expenses
 from acttables.values.loss import Loss, annuity_value, policy_loss
+
+Method = TypeVar("Method", bound=Callable[..., Values])
+
+_PLAIN = {int, float, bool, str, type(None), np.int64, np.float64}
+_MOST_ANSWERS = 4096
+
+
+def remembered(method: Method) -> Method:
+    """Keep scalar answers with the checked table, which an edit to the frame replaces."""
+
+    @wraps(method)
+    def answer(self: "Act", *given: Any, **named: Any) -> Values:
+        answers, key = table_of(self._frame).answers, (method, given, *named.items())
+        try:
+            return answers[key]
+        except (KeyError, TypeError):
+            pass
+        value = method(self, *given, **named)
+        if isinstance(value, float) and _PLAIN.issuperset(map(type, (*given, *named.values()))):
+            if len(answers) >= _MOST_ANSWERS:
+                answers.clear()
+            answers[key] = value
+        return value
+
+    return cast(Method, answer)
 
 
 @pd.api.extensions.register_dataframe_accessor("act")
@@ -121,6 +150,7 @@ class Act:
 
         save(self._frame, ending_of(path, [".xlsx"])[0], formulas=formulas)
 
+    @remembered
     def l_x(
         self,
         x: object = None,
@@ -136,6 +166,7 @@ class Act:
         """
         return Call.on(self._frame, x, fractional, i, since).survivors()
 
+    @remembered
     def p_x(
         self,
         x: object = None,
@@ -153,6 +184,7 @@ class Act:
         call = Call.on(self._frame, x, fractional, i, since)
         return call.probability(benefits.survival, Terms({"t": t}))
 
+    @remembered
     def q_x(
         self,
         x: object = None,
@@ -172,6 +204,7 @@ class Act:
         call = Call.on(self._frame, x, fractional, i, since)
         return call.probability(benefits.failure, Terms({"t": t, "defer": defer}, {"cause": cause}))
 
+    @remembered
     def mu_x(
         self,
         x: object = None,
@@ -190,6 +223,7 @@ class Act:
             Life.force, Terms({}, {"cause": cause})
         )
 
+    @remembered
     def e_x(
         self,
         x: object = None,
@@ -210,6 +244,7 @@ class Act:
             benefits.expectation, terms
         )
 
+    @remembered
     def E_x(
         self,
         x: object = None,
@@ -228,6 +263,7 @@ class Act:
         call = Call.on(self._frame, x, fractional, i, since)
         return call.value(benefits.pure_endowment, Terms({"n": as_term(n)}))
 
+    @remembered
     def a_x(
         self,
         x: object = None,
@@ -279,6 +315,7 @@ class Act:
         call = Call.on(self._frame, x, fractional, i, since)
         return call.value(benefits.annuity, terms.plus(certain=certain))
 
+    @remembered
     def A_x(
         self,
         x: object = None,
@@ -474,6 +511,25 @@ class Act:
         call = Call.on(self._frame, x, fractional, i, since)
         call = call.reaching(t) if x is None else call
         return call.distribution(policy_loss, terms.plus(t=t, premium=premium))
+
+    def value(self, policies: Any, **options: Any) -> Any:
+        """The `premium` and `reserve` of each row of a frame of policies, as `at.value` gives them.
+
+        >>> import pandas as pd
+        >>> policies = pd.DataFrame({"age": [35], "duration": [10], "amount": [100_000]})
+        >>> ilt.act.value(policies).round(2)
+           premium  reserve
+        0   836.24  8319.13
+        """
+        from acttables.policies.valuing import value
+
+        return value(policies, self._frame, **options)
+
+    def cashflows(self, policies: pd.DataFrame, **options: Any) -> pd.DataFrame:
+        """A portfolio's expected flows by future year, as `at.cashflows` gives them."""
+        from acttables.policies.projecting import cashflows
+
+        return cashflows(policies, self._frame, **options)
 
     def annuity_distribution(
         self,

@@ -3,26 +3,36 @@
 import argparse
 import os
 import re
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NoReturn
 
 from acttables import data
 from acttables.auditing.audit import audit
-from acttables.errors import ActTablesError, require
+from acttables.errors import ActTablesError, choose, require
 from acttables.files import saving
+from acttables.files.grids.numerals import number
+from acttables.files.policy_files import value_file
 from acttables.files.reading import scan
-from acttables.files.terminal import table_text
+from acttables.files.terminal import table_text, totals_text
 from acttables.library import catalog, table_from_source
+from acttables.policies.groups import Basis
 from acttables.printing import printed as printing
 from acttables.printing.layout import FOLDER
+from acttables.values.expenses import Expenses
 from acttables.version import __version__
 
 FINDINGS, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 _SOURCE = "a name from `acttables list`, or a file"
+_ADVICE = re.compile(
+    r"\b(per|given|rows|close|errors|plan|duration|first_age|age|qx|lx)=('?)([\w.]*)\2"
+)
+_FIXED = ("plan", "term", "duration", "amount", "pay", "defer", "m", "benefit_m")
 _READING = {
     "sheet": "the only sheet to look in",
     "age": "the column of ages, by its heading or letter",
@@ -51,9 +61,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             status: int = given.run(given) or 0
             sys.stdout.flush()
         for doubt in dict.fromkeys(str(doubt.message) for doubt in doubts):
-            print(f"acttables: warning: {doubt}", file=sys.stderr)
+            print(f"acttables: warning: {_with_flags(doubt)}", file=sys.stderr)
     except ActTablesError as error:
-        print(f"acttables: {error}", file=sys.stderr)
+        print(f"acttables: {_with_flags(str(error))}", file=sys.stderr)
         return BAD_INPUT
     except BrokenPipeError:
         # The reader, such as `head`, has seen enough. Python would complain again on exit.
@@ -64,15 +74,21 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status
 
 
+def run() -> None:
+    """The installed command. Being told to stop is an interruption, so that no part file is left."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    sys.exit(main())
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="acttables", description="Actuarial tables, from the command line.")
     parser.add_argument("--version", action="version", version=f"acttables {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
-    def command(name: str, run: Any, example: str) -> argparse.ArgumentParser:
-        about, epilog = run.__doc__, f"example: acttables {name} {example}"
+    def command(name: str, work: Any, example: str) -> argparse.ArgumentParser:
+        about, epilog = work.__doc__, f"example: acttables {name} {example}"
         added = commands.add_parser(name, help=about, description=about, epilog=epilog)
-        added.set_defaults(run=run)
+        added.set_defaults(run=work)
         return added
 
     table = command("table", _table, "ilt --i 6% -o ilt.xlsx")
@@ -104,9 +120,41 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("--i", "-i", metavar="RATE", help="the rate that it should be at")
     _add_pick(check)
 
+    _add_valuing(command("value", _value, "policies.xlsx --table ilt --i 6% -o out.xlsx"))
+
     listing = command("list", _list, "2017 CSO male")
     listing.add_argument("words", metavar="WORD | FILE", nargs="*")
     return parser
+
+
+def _add_valuing(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("policies", metavar="POLICIES", help="a workbook, CSV or Parquet file, one row a policy")
+    add(
+        "--table",
+        metavar="SOURCE",
+        action="append",
+        required=True,
+        help=f"{_SOURCE}; with --by, KEY=SOURCE for each key",
+    )
+    _add_rate_and_output(parser, saving.ENDINGS)
+    add("--by", metavar="HEADING", help="the column that picks each policy's table")
+    add("--column", metavar="NAME=HEADING", action="append", default=[], help="such as age=entry")
+    add("--expense", metavar="NAME=VALUE", action="append", default=[], help="such as renewal=20")
+    add("--method", default="prospective", help="prospective (the default), fpt or zillmer")
+    add("--fractional", metavar="NAME", help="udd, constant_force or balducci")
+    add("--valuation-date", metavar="DATE", help="for durations from a column of issue dates")
+    add("--age-rule", metavar="RULE", help="for ages from dates: last, nearest, next or exact")
+    add("--dayfirst", action=argparse.BooleanOptionalAction, help="how to read 03/04/2020")
+    add(
+        "--errors", choices=["raise", "coerce"], help="coerce values the good rows despite bad ones"
+    )
+    add("--sheet", metavar="NAME", help="the sheet of policies")
+    add("--encoding", metavar="NAME", help=_READING["encoding"])
+    _add_pick(parser)
+    fixed = parser.add_argument_group("one value for a column that the file lacks")
+    for name in _FIXED:
+        fixed.add_argument(f"--{name.replace('_', '-')}", metavar="VALUE")
 
 
 def _add_rate_and_output(parser: argparse.ArgumentParser, endings: Sequence[str]) -> None:
@@ -132,6 +180,20 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--first-age", metavar="N", type=int, help="if the file has no ages")
     for name, about in _READING.items():
         group.add_argument(f"--{name}", metavar="TEXT", help=about)
+
+
+def _with_flags(message: str) -> str:
+    """Advice in Python's spelling, such as per=1000, in the command line's."""
+    message = re.sub(r"columns=\{'(\w+)': \.\.\.\}", r"--column \1=HEADING", message)
+    message = message.replace("dayfirst=True or False", "--dayfirst or --no-dayfirst").replace(
+        "close=False", "--close open"
+    )
+    message = message.replace("give valuation_date", "give --valuation-date").replace(
+        "age_rule is", "--age-rule is"
+    )
+    return _ADVICE.sub(
+        lambda found: f"--{found[1].replace('_', '-')} {found[3] or ''}".strip(), message
+    )
 
 
 def _with_signs(argv: Sequence[str]) -> list[str]:
@@ -189,6 +251,45 @@ def _audit(given: argparse.Namespace) -> int:
     report = audit(given.file, given.i, pick=_pick(given))
     print(report)
     return 0 if report.findings.empty else FINDINGS
+
+
+def _value(given: argparse.Namespace) -> None:
+    """Work out the premium and the reserve of each policy in a file, and their totals."""
+    options = {"pick": _pick(given)} if given.pick else {}
+    require(given.by is not None or len(given.table) == 1, "several tables need --by")
+    sources = _pairs("--table", given.table) if given.by else {"": given.table[0]}
+    tables = {key: table_from_source(source, **options) for key, source in sources.items()}
+    costs = {
+        choose("expense", k, asdict(Expenses())): number(v)
+        for k, v in _pairs("--expense", given.expense).items()
+    }
+    basis = Basis.of(
+        tables if given.by else tables[""],
+        given.by,
+        given.i,
+        given.fractional,
+        Expenses(**costs) if costs else None,
+    )
+    reading = {
+        name: getattr(given, name) for name in ("by", "valuation_date", "age_rule", "dayfirst")
+    }
+    reading |= {"columns": _pairs("--column", given.column), "fixed": _given(given, *_FIXED)}
+    totals = value_file(
+        Path(given.policies).expanduser(),
+        given.output,
+        basis,
+        reading,
+        method=given.method,
+        coerce=given.errors == "coerce",
+        **_given(given, "sheet", "encoding"),
+    )
+    print(totals_text(totals, with_rows=given.output is None))
+
+
+def _pairs(option: str, texts: Sequence[str]) -> dict[str, str]:
+    for text in texts:
+        require("=" in text, f"{option} takes two parts joined by =, not {text!r}")
+    return {text.partition("=")[0]: text.partition("=")[2] for text in texts}
 
 
 def _list(given: argparse.Namespace) -> None:

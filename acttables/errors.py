@@ -8,13 +8,22 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 _PACKAGE = str(Path(__file__).parent / "_")[:-1]
 
 
 class ActTablesError(ValueError):
     """Input that has no answer. The message names the value and what is allowed."""
+
+    _failure: tuple[NDArray[np.bool_], str, dict[str, NDArray[Any]]] | None = None
+
+    def cases(self, count: int) -> tuple[NDArray[np.bool_], list[str] | str]:
+        """Which of a batch of cases this error is for, and the message of each."""
+        if self._failure is None or self._failure[0].shape != (count,):
+            return np.ones(count, dtype=bool), str(self)
+        holds, message, values = self._failure
+        return ~holds, [_filled(message, values, int(k)) for k in np.flatnonzero(~holds)]
 
 
 class ActTablesWarning(UserWarning):
@@ -42,9 +51,15 @@ def require(ok: ArrayLike, message: str, **values: ArrayLike) -> None:
     if holds.all():
         return
     holds, *columns = np.broadcast_arrays(holds, *values.values())
-    first = int(np.argmin(holds))
-    shown = {name: show(column.flat[first]) for name, column in zip(values, columns, strict=True)}
-    raise ActTablesError(message.format(**shown) if values else message)
+    named = dict(zip(values, columns, strict=True))
+    error = ActTablesError(_filled(message, named, int(np.argmin(holds))))
+    error._failure = holds, message, named
+    raise error
+
+
+def _filled(message: str, values: dict[str, NDArray[Any]], k: int) -> str:
+    shown = {name: show(column.flat[k]) for name, column in values.items()}
+    return message.format(**shown) if values else message
 
 
 def choose(what: str, given: object, known: Iterable[str]) -> str:

@@ -61,7 +61,9 @@ def half_units(values: Floats) -> Floats:
     is_by_figures = figures[1] > decimals[1] and figures[0] > 2 and decimals[0] > 0
     unit = np.minimum(by_figures, 1.0) if is_by_figures else 10.0 ** -decimals[0]
     # Figures that were never rounded may still have been worked in single precision.
-    return np.asarray(unit / 2 + (1e-7 if figures[0] > 13 else 1e-13) * np.abs(values))
+    return np.asarray(
+        unit / 2 + (1e-7 if figures[0] > 13 else 1e-13) * np.nan_to_num(np.abs(values), posinf=0)
+    )
 
 
 def _usual(counts: list[int]) -> tuple[int, int]:

@@ -41,6 +41,7 @@ class Table:
 
     rates: Rates
     basis: Basis
+    answers: dict[object, float] = field(default_factory=dict, init=False, repr=False)
     _mortalities: dict[str | None, Mortality] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod

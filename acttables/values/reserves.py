@@ -24,7 +24,20 @@ def premium(life: Status, discount: Discount, **terms: Any) -> Real:
 def reserve(
     life: Status, discount: Discount, t: Real, premium: Real | None, method: object, **terms: Any
 ) -> Real:
-    policy = contract(**terms)
+    return reserve_of(contract(**terms), life, discount, t, method, premium)
+
+
+def reserve_of(
+    policy: Contract,
+    life: Status,
+    discount: Discount,
+    t: Real,
+    method: object,
+    premium: Real | None = None,
+    *,
+    fair: Real | None = None,
+) -> Real:
+    """`fair` is the fair premium, if it is known already."""
     how = choose("method", method, METHODS)
     check_duration(policy, life, t)
     if how in ("fpt", "zillmer") and premium is not None:
@@ -34,7 +47,7 @@ def reserve(
     if how == "zillmer":
         return _zillmer(policy, life, discount, t)
 
-    P = premium_charged(policy, life, discount, premium)
+    P = premium_charged(policy, life, discount, premium) if fair is None else fair
     value = prospective(policy, life, discount, t, P)
     if how == "retrospective" and premium is not None:
         # The past and the future add up to the value at issue, which is nil for a fair premium.

@@ -1,0 +1,1 @@
+"""Portfolios: a frame with one row a policy."""
