@@ -6,42 +6,83 @@
 9.8969
 """
 
-from acttables.accessor import Act
-from acttables.auditing.audit import audit
-from acttables.auditing.report import Audit
-from acttables.errors import ActTablesError, ActTablesWarning
-from acttables.files.reading import read, scan
-from acttables.files.saving import save
-from acttables.frames.adjusting import blend
-from acttables.frames.decrement_making import decrement_table
-from acttables.frames.making import life_table
-from acttables.frames.select_making import select_table
-from acttables.interest.bonds import Bond
-from acttables.interest.compound import Interest
-from acttables.interest.curve import Curve
-from acttables.interest.dates import year_fraction
-from acttables.interest.flows import convexity, duration, equated_time, npv
-from acttables.interest.loans import amortize, loan_balance, sinking_fund, two_rate_annuity
-from acttables.interest.redemption import CapitalRedemption
-from acttables.interest.returns import (
-    dollar_weighted,
-    reinvested_value,
-    reinvested_yield,
-    time_weighted,
-)
-from acttables.interest.simple import commercial_discount, simple_interest
-from acttables.interest.solving import annuity_payment, annuity_rate, annuity_term
-from acttables.interest.tables import interest_constants, interest_table, mthly_bounds
-from acttables.interest.yields import irr, yields
-from acttables.library import catalog, load
-from acttables.lives import Lives
-from acttables.mortality.laws import ConstantForce, DeMoivre, Gompertz, Makeham, Weibull
-from acttables.policies.projecting import cashflows
-from acttables.policies.valuing import value
-from acttables.printing.printed import Printed, printed
-from acttables.values.expenses import Expenses
-from acttables.values.loss import Loss
-from acttables.version import __version__
+import importlib
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+if TYPE_CHECKING:
+    from acttables.accessor import Act
+    from acttables.auditing.audit import audit
+    from acttables.auditing.report import Audit
+    from acttables.errors import ActTablesError, ActTablesWarning
+    from acttables.files.reading import read, scan
+    from acttables.files.saving import save
+    from acttables.frames.adjusting import blend
+    from acttables.frames.decrement_making import decrement_table
+    from acttables.frames.making import life_table
+    from acttables.frames.select_making import select_table
+    from acttables.interest.bonds import Bond
+    from acttables.interest.compound import Interest
+    from acttables.interest.curve import Curve
+    from acttables.interest.dates import year_fraction
+    from acttables.interest.flows import convexity, duration, equated_time, npv
+    from acttables.interest.loans import amortize, loan_balance, sinking_fund, two_rate_annuity
+    from acttables.interest.redemption import CapitalRedemption
+    from acttables.interest.returns import (
+        dollar_weighted,
+        reinvested_value,
+        reinvested_yield,
+        time_weighted,
+    )
+    from acttables.interest.simple import commercial_discount, simple_interest
+    from acttables.interest.solving import annuity_payment, annuity_rate, annuity_term
+    from acttables.interest.tables import interest_constants, interest_table, mthly_bounds
+    from acttables.interest.yields import irr, yields
+    from acttables.library import catalog, load
+    from acttables.lives import Lives
+    from acttables.mortality.laws import ConstantForce, DeMoivre, Gompertz, Makeham, Weibull
+    from acttables.policies.projecting import cashflows
+    from acttables.policies.valuing import value
+    from acttables.printing.printed import Printed, printed
+    from acttables.values.expenses import Expenses
+    from acttables.values.loss import Loss
+    from acttables.version import __version__
+
+# Each name is loaded when it is first used, so that importing costs next to nothing beyond pandas.
+_HOMES = {
+    "accessor": "Act",
+    "auditing.audit": "audit",
+    "auditing.report": "Audit",
+    "errors": "ActTablesError ActTablesWarning",
+    "files.reading": "read scan",
+    "files.saving": "save",
+    "frames.adjusting": "blend",
+    "frames.decrement_making": "decrement_table",
+    "frames.making": "life_table",
+    "frames.select_making": "select_table",
+    "interest.bonds": "Bond",
+    "interest.compound": "Interest",
+    "interest.curve": "Curve",
+    "interest.dates": "year_fraction",
+    "interest.flows": "convexity duration equated_time npv",
+    "interest.loans": "amortize loan_balance sinking_fund two_rate_annuity",
+    "interest.redemption": "CapitalRedemption",
+    "interest.returns": "dollar_weighted reinvested_value reinvested_yield time_weighted",
+    "interest.simple": "commercial_discount simple_interest",
+    "interest.solving": "annuity_payment annuity_rate annuity_term",
+    "interest.tables": "interest_constants interest_table mthly_bounds",
+    "interest.yields": "irr yields",
+    "library": "catalog load",
+    "lives": "Lives",
+    "mortality.laws": "ConstantForce DeMoivre Gompertz Makeham Weibull",
+    "policies.projecting": "cashflows",
+    "policies.valuing": "value",
+    "printing.printed": "Printed printed",
+    "values.expenses": "Expenses",
+    "values.loss": "Loss",
+    "version": "__version__",
+}
 
 __all__ = [
     "Act",
@@ -99,3 +140,29 @@ __all__ = [
     "year_fraction",
     "yields",
 ]
+
+
+def _load(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names.split():
+            globals()[name] = getattr(importlib.import_module(f"acttables.{module}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'acttables' has no attribute {name!r}")
+
+
+if not TYPE_CHECKING:
+    __getattr__ = _load
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+class _Accessor:
+    """Stands as `.act` until its first use, which loads the real one."""
+
+    def __new__(cls, frame: pd.DataFrame) -> Any:
+        return _load("Act")(frame)
+
+
+pd.api.extensions.register_dataframe_accessor("act")(_Accessor)

@@ -46,7 +46,6 @@ def remembered(method: Method) -> Method:
     return cast(Method, answer)
 
 
-@pd.api.extensions.register_dataframe_accessor("act")
 class Act:
     """Actuarial values of a table: any frame with ages and a column qx or lx.
 

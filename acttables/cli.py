@@ -75,7 +75,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def run() -> None:
-    """The installed command. Being told to stop is an interruption, so that no part file is left."""
+    """The installed command. Being told to stop is an interruption, and leaves no part file."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     sys.exit(main())
 

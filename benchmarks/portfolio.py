@@ -66,7 +66,11 @@ def million():
     peer = seconds(partial(by_pyliferisk, frame), 2)
     for label, given, target in (("categorical", frame, 40), ("text", as_text, 15)):
         ratio = peer / seconds(partial(ILT.act.value, given), 9)
-        report(f"a million policies, plan {label}: times faster than pyliferisk", f"{ratio:.0f}", target)
+        report(
+            f"a million policies, plan {label}: times faster than pyliferisk",
+            f"{ratio:.0f}",
+            target,
+        )
     ratio = times_faster(partial(ILT.act.value, frame), partial(by_numpy, frame))
     report("  the first: times faster than unchecked NumPy", f"{ratio:.1f}", "none")
 
@@ -149,7 +153,15 @@ def fifty_million():
 
 
 def main():
-    for part in (million, many_rates, beside_lifeactuary, one_call, importing, ten_million, fifty_million):
+    for part in (
+        million,
+        many_rates,
+        beside_lifeactuary,
+        one_call,
+        importing,
+        ten_million,
+        fifty_million,
+    ):
         if not sys.argv[1:] or part.__name__ in sys.argv[1:]:
             part()
 

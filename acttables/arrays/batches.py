@@ -4,7 +4,9 @@ Lives, rates and payments are named tuples. Whatever in them is not an array (a 
 an age that all share) is common to every case. These functions treat such a tuple as a whole.
 """
 
+import os
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -16,19 +18,25 @@ from acttables.arrays import Ints
 Batch = TypeVar("Batch")
 Array = NDArray[Any]
 
+_NESTED = (tuple, np.ndarray)
+_MOST_THREADS = 4
 
-def arrays_of(batch: object) -> Iterator[Array]:
-    if isinstance(batch, tuple):
-        for part in batch:
-            yield from arrays_of(part)
-    elif isinstance(batch, np.ndarray) and batch.ndim:
-        yield batch
+
+def arrays_of(batch: object) -> list[Array]:
+    arrays, parts = [], [batch]
+    for part in parts:
+        if isinstance(part, tuple):
+            parts += part
+        elif isinstance(part, np.ndarray) and part.ndim:
+            arrays.append(part)
+    return arrays
 
 
 def mapped(batch: Batch, change: Callable[[Array], object]) -> Batch:
     """The batch with `change` applied to each of its arrays."""
     if isinstance(batch, tuple):
-        return cast(Batch, tuple.__new__(type(batch), [mapped(part, change) for part in batch]))
+        parts = [mapped(part, change) if isinstance(part, _NESTED) else part for part in batch]
+        return cast(Batch, tuple.__new__(type(batch), parts))
     if isinstance(batch, np.ndarray) and batch.ndim:
         return cast(Batch, change(batch))
     return batch
@@ -36,7 +44,7 @@ def mapped(batch: Batch, change: Callable[[Array], object]) -> Batch:
 
 def shape_of(batch: object) -> tuple[int, ...]:
     shapes = {array.shape for array in arrays_of(batch)}
-    return shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
+    return np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes), ())
 
 
 def take(batch: Batch, index: Array | slice | tuple[slice, None]) -> Batch:
@@ -77,6 +85,23 @@ def slices(count: int, size: int) -> Iterator[slice]:
     return (slice(start, min(start + size, count)) for start in range(0, count, size))
 
 
+def over_blocks(work: Callable[[slice], object], count: int, size: int) -> None:
+    """`work` on each run of `size` cases. Many runs are shared among threads, as NumPy allows."""
+    runs = list(slices(count, size))
+    threads = max(min(os.cpu_count() or 1, _MOST_THREADS, len(runs) // 4), 1)
+
+    def share(k: int) -> None:
+        with np.errstate(all="ignore"):
+            for run in runs[k * len(runs) // threads : (k + 1) * len(runs) // threads]:
+                work(run)
+
+    with ThreadPoolExecutor(threads) as pool:
+        others = [pool.submit(share, k) for k in range(1, threads)]
+        share(0)
+        for other in others:
+            other.result()
+
+
 def _is_constant(array: Array) -> bool:
     return bool(array.flat[0] == array.flat[-1] and (array == array.flat[0]).all())
 
@@ -84,7 +109,7 @@ def _is_constant(array: Array) -> bool:
 def _codes(array: Array) -> tuple[Ints, int]:
     """Small integers that tell the values apart, and a bound on them."""
     low, high = array.min(), array.max()
-    if low > -(2**31) and high < 2**31 and high - low < array.size:
+    if low > -(2**31) and high < 2**31 and high - low < array.size and low % 1 == 0:
         whole = array.astype(np.intp)
         if (whole == array).all():
             whole -= int(low)
@@ -101,5 +126,10 @@ def _numbered(keys: Array, bound: int | None = None) -> tuple[Ints, int]:
         numbers = np.empty(bound, dtype=np.intp)
         numbers[found] = np.arange(found.size)
         return numbers[keys], found.size
+    # A column of rates against a row of ages comes in long runs, and only their heads need hashing.
+    starts = np.flatnonzero(keys[1:] != keys[:-1]) + 1
+    if starts.size < keys.size / 8:
+        codes, values = pd.factorize(keys[np.append(0, starts)])
+        return np.repeat(codes, np.diff(starts, prepend=0, append=keys.size)), len(values)
     codes, values = pd.factorize(keys)
     return codes, len(values)

@@ -29,3 +29,8 @@ def split(value: Real) -> tuple[Floats, Floats]:
 def is_whole(value: Real) -> Mask:
     """Infinity counts as whole: a term for life never ends between two payments."""
     return np.asarray(floor(value) == ceil(value))
+
+
+def are_whole(values: Real) -> bool:
+    """Whether all are exactly whole, which lets the commonest case skip the work on fractions."""
+    return bool((np.floor(values) == values).all())

@@ -17,7 +17,7 @@ from acttables.files.replacing import replacing
 from acttables.files.saving import ending_of
 from acttables.policies.groups import Basis
 from acttables.policies.headings import NUMBERS
-from acttables.policies.portfolio import BadRows, Portfolio, Reading
+from acttables.policies.portfolio import BadRowsError, Portfolio, Reading
 from acttables.policies.valuing import valued
 from acttables.values.reserves import METHODS
 
@@ -95,7 +95,7 @@ def _valued(
             policies = frame.assign(**numbers)
             try:
                 values = valued(policies, reading, basis, method, coerce=coerce)
-            except BadRows as error:
+            except BadRowsError as error:
                 bad = error.plus(bad)
             if bad is None:
                 totals.add(Portfolio(policies, reading), values)

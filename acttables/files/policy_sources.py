@@ -180,7 +180,7 @@ def _from_text(path: Path, start: bytes, names: Collection[object], given: str |
         with path.open(encoding=encoding, errors="replace") as file:
             for _ in zip(range(top + 1), csv.reader(file, delimiter=separator), strict=False):
                 pass
-            # One spare column shows a row that is too long, which pandas would otherwise shift or cut.
+            # A spare column shows a row that is too long, which pandas would shift or cut.
             options: dict[str, Any] = {
                 "names": range(len(headings) + 1),
                 "dtype": str,
@@ -201,16 +201,17 @@ def _from_text(path: Path, start: bytes, names: Collection[object], given: str |
                     )
                     frame = frame.fillna("").set_axis(frame.index + top + 2)
                     require(
-                        frame.pop(len(headings)) == "",
+                        frame.iloc[:, -1] == "",
                         "row {row} has more cells than there are headings",
                         row=frame.index,
                     )
+                    frame = frame.iloc[:, :-1]
                     yield frame[(frame != "").any(axis="columns")].set_axis(
                         headings, axis="columns"
                     )
             except pd.errors.ParserError as error:
                 raise ActTablesError(
-                    f"it cannot be read as a table, counting lines from row {top + 2}: {error}".strip()
+                    f"counting lines from row {top + 2}: {error}".strip()
                 ) from None
 
     return Source(

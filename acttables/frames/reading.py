@@ -19,7 +19,7 @@ _LARGEST_REMEMBERED = 2**17
 class _Seen(NamedTuple):
     """A frame's content when its table was last wanted. Indexes cannot change, but for a name."""
 
-    index: object
+    ages: object
     columns: object
     name: object
     values: bytes
@@ -37,7 +37,7 @@ def table_of(frame: pd.DataFrame) -> Table:
     seen, index = _seen.get(id(frame)), frame.index
     if (
         seen is not None
-        and seen.index is index
+        and seen.ages is index
         and seen.columns is frame.columns
         and seen.name is index.name
         and seen.values == frame.values.tobytes("F")

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from acttables.arrays import Floats, Ints, Mask, Real
-from acttables.arrays.snapping import NEAR, split
+from acttables.arrays.snapping import NEAR, are_whole, split
 from acttables.errors import require
 from acttables.mortality.fractional import Assumption
 from acttables.mortality.rates import Rates
@@ -42,6 +42,11 @@ class Mortality:
 
     def hazard(self, row: int | Ints, x: Real, t: Real) -> Real:
         """-log of the probability that a life aged x survives t years."""
+        if are_whole(t) and are_whole(x):
+            here, there = self._cell(row, x), self._cell(row, x + t)
+            # The first year is not taken from the running total, so a small rate keeps its digits.
+            later = self._accumulated.take(there) - self._accumulated.take(here + 1, mode="clip")
+            return np.where(np.greater(t, 0), self._yearly.take(here) + later * (there > here), 0.0)
         k, s = split(x)
         years, last = split(s + np.minimum(t, self.q.shape[1]))
         crosses = years > 0
@@ -99,16 +104,20 @@ class Mortality:
         return self.name.replace("{", "{{").replace("}", "}}")
 
     @cached_property
-    def _accumulated(self) -> Floats:
-        """The hazard from the first age to each birthday, cell by cell."""
+    def _yearly(self) -> Floats:
+        """Each cell's hazard over its whole year."""
         ages = self.first_age + np.arange(self.q.shape[1], dtype=float)
         with np.errstate(all="ignore"):
-            yearly = np.minimum(self.within.hazard(ages, self.q, 0.0, 1.0), SPENT)
+            return np.broadcast_to(self.within.hazard(ages, self.q, 0.0, 1.0), self.q.shape).copy()
+
+    @cached_property
+    def _accumulated(self) -> Floats:
+        """The hazard from the first age to each birthday, cell by cell."""
         total = np.zeros(self.q.shape)
-        np.cumsum(yearly[..., :-1].reshape(len(total), -1), axis=1, out=total[:, 1:])
+        np.cumsum(np.minimum(self._yearly[:, :-1], SPENT), axis=1, out=total[:, 1:])
         return total.ravel()
 
-    def _cell(self, row: int | Ints, k: Floats) -> Ints:
+    def _cell(self, row: int | Ints, k: Real) -> Ints:
         width = self.q.shape[1]
         return np.asarray(row * width + np.minimum(k - self.first_age, width - 1).astype(np.intp))
 

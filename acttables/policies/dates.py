@@ -13,9 +13,8 @@ AGE_RULES = ("last", "nearest", "next", "exact")
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30).toordinal()
-_MONTHS = {
-    name: k for k, name in enumerate(["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"], 1)
-}
+_NAMES = "janfebmaraprmayjunjulaugsepoctnovdec"
+_MONTHS = {_NAMES[3 * k : 3 * k + 3]: k + 1 for k in range(12)}
 _TIME = re.compile(r"[T ]\s*\d{1,2}:\d\d.*$")
 
 Reading = float | str

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from acttables.arrays import Ints
-from acttables.arrays.batches import collapsed, slices, take
+from acttables.arrays import Ints, Real
+from acttables.arrays.arguments import as_floats
+from acttables.arrays.batches import collapsed, distinct, slices, take
 from acttables.errors import ActTablesError, require, show
 from acttables.frames.reading import table_of
 from acttables.frames.table import Table
@@ -19,6 +20,7 @@ from acttables.policies.headings import plain
 from acttables.policies.kinds import Kinds
 from acttables.values.contract import Contract, contract
 from acttables.values.expenses import Expenses
+from acttables.values.reserves import fair_premium
 
 Result = TypeVar("Result")
 
@@ -59,17 +61,17 @@ class Basis(NamedTuple):
             table.mortality(fractional)
             to_discount, rate = bind(table.interest(i), lambda discount: discount)
             require(
-                all(np.ndim(r) == 0 and r == r for r in rate.values()),
+                all(as_floats("i", r).ndim == 0 and r == r for r in rate.values()),
                 "a portfolio is valued at one rate or curve",
-            )  # type: ignore[arg-type]
+            )
             ready[key] = table, to_discount(**rate)
         return cls(ready, fractional, expenses)
 
-    def table_for(self, key: object) -> tuple[Table, Discount]:
+    def table_for(self, key: Any) -> tuple[Table, Discount]:
         if None in self.tables or key in self.tables:
             return self.tables[None if None in self.tables else key]
         alike = [known for known in self.tables if plain(show(known)) == plain(show(key))]
-        if len(alike) != 1 or pd.isna(key):  # type: ignore[call-overload]
+        if len(alike) != 1 or pd.isna(key):
             raise ActTablesError(
                 f"there is no table for {key!r}, only for {', '.join(map(repr, self.tables))}"
             )
@@ -87,6 +89,16 @@ class Group(NamedTuple):
 
     def policy(self, amount: float) -> Contract:
         return contract(**self.terms, amount=amount, refund=None)
+
+    def premium(self, amount: float) -> Real:
+        """Worked out once for all the durations of a policy."""
+        (life, terms), which = distinct((self.life, tuple(self.terms.values())))
+        once = self._replace(terms=dict(zip(self.terms, terms, strict=True)))
+        try:
+            return np.take(fair_premium(once.policy(amount), life, self.discount), which)
+        except ActTablesError:
+            # Again in full, for an error that says which of the kinds it is for.
+            return fair_premium(self.policy(amount), self.life, self.discount)
 
 
 def each_group(
@@ -109,7 +121,7 @@ def each_group(
 
 
 def _alike(kinds: Kinds) -> list[Ints]:
-    """Those with the same choices, and with a blank term or years of premiums in the same places."""
+    """Those with the same choices, and the same blanks for the term and the premium term."""
     group = np.zeros(kinds.keys.size, dtype=np.intp)
     for name in _CHOICES:
         codes, levels, _ = kinds.terms[name]
@@ -117,7 +129,7 @@ def _alike(kinds: Kinds) -> list[Ints]:
     for name in ("term", "pay"):
         codes, levels, _ = kinds.terms[name]
         group = group * 2 + np.isnan(levels)[codes] if levels.size > 1 else group
-    order = np.argsort(group, kind="stable")
+    order = np.argsort(group.astype(np.int16) if group.max() < 2**15 else group, kind="stable")
     return np.split(order, np.flatnonzero(np.diff(group[order])) + 1)
 
 

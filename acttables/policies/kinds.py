@@ -9,9 +9,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from acttables.arrays import Ints
-from acttables.arrays.batches import slices
+from acttables.arrays.batches import over_blocks
 
-_BLOCK = 2**15
+_BLOCK = 2**16
 _DENSE = 2**21
 
 
@@ -35,7 +35,7 @@ class Kinds(NamedTuple):
 def coded(column: "pd.Series[Any] | NDArray[Any]") -> Coded:
     """Small whole numbers are their own codes, which saves hashing them."""
     if isinstance(column, pd.Series) and isinstance(column.dtype, pd.CategoricalDtype):
-        return Coded(column.array.codes, _after_blank(column.dtype.categories), -1)  # type: ignore[attr-defined]
+        return Coded(column.array.codes, _after_blank(column.dtype.categories), -1)
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iuf" and len(column):
         values = np.asarray(column)
         whole = values if values.dtype.kind == "i" else _whole(values)
@@ -45,8 +45,8 @@ def coded(column: "pd.Series[Any] | NDArray[Any]") -> Coded:
                 levels = np.arange(low, high + 1.0)
                 levels[0] = np.nan if whole is not values and low == -1 else low
                 return Coded(whole, levels, low)
-    codes, levels = pd.factorize(column)
-    return Coded(codes, _after_blank(levels), -1)
+    codes, distinct = pd.factorize(column)
+    return Coded(codes, _after_blank(distinct), -1)
 
 
 def kinds_of(columns: Mapping[str, Coded], count: int) -> Kinds:
@@ -56,14 +56,18 @@ def kinds_of(columns: Mapping[str, Coded], count: int) -> Kinds:
         return _sparse(columns, count)
     key, used = np.empty(count, dtype=np.int32), np.zeros(size, dtype=bool)
     varying = [column for column in columns.values() if column.levels.size > 1]
-    for run in slices(count, _BLOCK):
-        block, offset = np.zeros(run.stop - run.start, dtype=np.intp), 0
+
+    def fill(run: slice) -> None:
+        block, offset = key[run], 0
+        block[:] = 0
         for column in varying:
             block *= column.levels.size
-            block += column.codes[run]
+            block += column.codes[run].astype(np.int32)
             offset = offset * column.levels.size + column.offset
-        block -= offset
-        key[run], used[block] = block, True
+        block -= (offset + 2**31) % 2**32 - 2**31  # any overflow cancels
+        used[block.astype(np.intp)] = True
+
+    over_blocks(fill, count, _BLOCK)
     keys = np.flatnonzero(used)
     terms, rest = {}, keys
     for name, column in reversed(list(columns.items())):
@@ -101,13 +105,16 @@ def _sparse(columns: Mapping[str, Coded], count: int) -> Kinds:
 def _whole(values: NDArray[Any]) -> NDArray[Any] | None:
     """Whole numbers from 0 as small integers, with -1 for a blank."""
     whole = np.empty(values.size, dtype=np.int16)
-    with np.errstate(invalid="ignore"):
-        for run in slices(values.size, _BLOCK):
-            block = np.fmax(values[run], -1.0)
-            whole[run] = block
-            if (whole[run] != block).any() or (values[run] < 0).any():
-                return None
-    return whole
+    others: list[slice] = []
+
+    def fill(run: slice) -> None:
+        block = np.fmax(values[run], -1.0)
+        whole[run] = block
+        if (whole[run] != block).any() or (values[run] < 0).any():
+            others.append(run)
+
+    over_blocks(fill, values.size, _BLOCK)
+    return None if others else whole
 
 
 def _after_blank(levels: Any) -> NDArray[Any]:

@@ -29,7 +29,7 @@ _BLANKS = {
 _TERMS = ("by", "plan", "m", "benefit_m", "age", "term", "pay", "defer", "duration")
 
 
-class BadRows(ActTablesError):
+class BadRowsError(ActTablesError):
     """Rows that cannot be valued: the first few with their reasons, and how many there are."""
 
     def __init__(self, first: list[tuple[object, str]], count: int) -> None:
@@ -41,11 +41,11 @@ class BadRows(ActTablesError):
         lines += [f"  row {show(row)}: {reason}" for row, reason in first]
         return "\n".join(lines + [f"  and {count - len(first):,} more"] * (count > len(first)))
 
-    def plus(self, other: "BadRows | None") -> "BadRows":
+    def plus(self, other: "BadRowsError | None") -> "BadRowsError":
         return (
             self
             if other is None
-            else BadRows(other.args[0] + self.args[0], other.args[1] + self.args[1])
+            else BadRowsError(other.args[0] + self.args[0], other.args[1] + self.args[1])
         )
 
 
@@ -94,11 +94,13 @@ class Reading(NamedTuple):
             listed = ", ".join(map(repr, list(labels)[:30]))
             require(
                 name in given,
-                f"the policies have no column {name!r}, only {listed}: name it, as in columns={{{name!r}: ...}}",
+                f"the policies have no column {name!r}, only {listed}: "
+                f"name it, as in columns={{{name!r}: ...}}",
             )
         require(
             not uses_birth or age_rule is not None,
-            f"say how a date of birth gives the age at issue: age_rule is one of {', '.join(AGE_RULES)}",
+            f"say how a date of birth gives the age at issue: "
+            f"age_rule is one of {', '.join(AGE_RULES)}",
         )
         if day is None and "duration" not in given:
             require("issue" not in given, "the policies have dates of issue: give valuation_date")
@@ -225,9 +227,9 @@ class Portfolio:
         return reasons
 
 
-def bad_rows(index: "pd.Index[Any]", reasons: NDArray[Any]) -> BadRows:
+def bad_rows(index: "pd.Index[Any]", reasons: NDArray[Any]) -> BadRowsError:
     rows = np.flatnonzero(pd.notna(reasons))
-    return BadRows(
+    return BadRowsError(
         list(zip(index[rows[:SHOWN]].tolist(), reasons[rows[:SHOWN]], strict=True)), rows.size
     )
 

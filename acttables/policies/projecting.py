@@ -17,7 +17,7 @@ from acttables.policies.valuing import ROWS
 from acttables.values.contract import Item
 from acttables.values.expenses import Expenses
 from acttables.values.payments import E
-from acttables.values.reserves import check_duration, fair_premium
+from acttables.values.reserves import check_duration
 from acttables.values.summation import Lump, present_value
 
 _COLUMNS = ("premiums", "benefits", "expenses", "present_value")
@@ -89,7 +89,7 @@ def _of_portfolio(part: Portfolio, basis: Basis) -> list[Floats]:
         for amount, weight in weights.items():
             policy = group.policy(amount)
             check_duration(policy, group.life, group.t)
-            P = fair_premium(policy, group.life, group.discount)
+            P = group.premium(amount)
             flows += [
                 _of_item(item, group, policy.end, item.size(P) * weight[group.members])
                 for item in policy.items
@@ -102,7 +102,7 @@ def _of_portfolio(part: Portfolio, basis: Basis) -> list[Floats]:
     return found
 
 
-def _of_item(item: Item, group: Group, end: Real, sizes: Floats) -> Floats:
+def _of_item(item: Item, group: Group, end: Real, sizes: Any) -> Floats:
     life, discount, t, flow = group.life, group.discount, group.t, item.flow
     left = np.broadcast_to(np.minimum(end, life.horizon()) - t, sizes.shape)
     flows = np.zeros((int(ceil(left.max())) + 1, len(_COLUMNS)))

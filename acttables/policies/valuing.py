@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from acttables.arrays import Floats
-from acttables.arrays.batches import slices
+from acttables.arrays.batches import over_blocks, slices
 from acttables.errors import choose, require
 from acttables.policies.groups import LARGE, Basis, Group, each_group
 from acttables.policies.portfolio import Portfolio, Reading, bad_rows
 from acttables.values.expenses import Expenses
-from acttables.values.reserves import METHODS, fair_premium, reserve_of
+from acttables.values.reserves import METHODS, reserve_of
 
 ROWS = 2**21
 """How many policies are worked on at a time, which bounds the memory."""
@@ -115,24 +115,29 @@ def _fill(values: Floats, part: Portfolio, basis: Basis, method: str) -> None:
     sizes = (1.0,) if basis.expenses is None else (0.0, LARGE)
 
     def work(group: Group) -> Floats:
-        found = np.empty((len(sizes), 2, group.members.size))
+        found = np.empty((len(sizes), group.members.size, 2))
         for k, amount in enumerate(sizes):
             policy = group.policy(amount)
-            found[k, 0] = P = fair_premium(policy, group.life, group.discount)
-            found[k, 1] = reserve_of(policy, group.life, group.discount, group.t, method, fair=P)
+            found[k, :, 0] = P = group.premium(amount)
+            found[k, :, 1] = reserve_of(policy, group.life, group.discount, group.t, method, fair=P)
         return found
 
-    known = np.zeros((len(sizes), 2, kinds.size))
+    # A premium and its reserve lie side by side, so that one look-up fetches both.
+    known = np.zeros((len(sizes), kinds.size), dtype=complex)
     reasons = np.full(kinds.keys.size, None, dtype=object)
     count = 0
     for members, found in each_group(kinds, basis, work, reasons):
-        known[..., kinds.keys[members]], count = found, count + members.size
+        known[:, kinds.keys[members]], count = found.view(complex)[..., 0], count + members.size
     if count < kinds.keys.size:
         part.blame_kinds(kinds, reasons)
     slopes = known[0] if basis.expenses is None else (known[1] - known[0]) / LARGE
-    for run in slices(len(amounts), _BLOCK):
+
+    def look_up(run: slice) -> None:
         key = kinds.key[run].astype(np.intp)
-        for k in (0, 1):
-            np.multiply(slopes[k].take(key), amounts[run], out=values[k, run])
-            if basis.expenses is not None:
-                values[k, run] += known[0, k].take(key)
+        pairs = slopes.take(key)
+        np.multiply(pairs.real, amounts[run], out=values[0, run])
+        np.multiply(pairs.imag, amounts[run], out=values[1, run])
+        if basis.expenses is not None:
+            values[:, run] += known[0].take(key).view(float).reshape(-1, 2).T
+
+    over_blocks(look_up, len(amounts), _BLOCK)

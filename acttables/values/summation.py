@@ -13,9 +13,9 @@ import numpy as np
 
 from acttables.arrays import Floats, Ints, Mask, Real
 from acttables.arrays.batches import collapsed, distinct, shape_of, slices, take
-from acttables.arrays.snapping import NEAR, ceil, floor, split
+from acttables.arrays.snapping import NEAR, are_whole, ceil, floor, split
 from acttables.interest.discount import Discount, Flat
-from acttables.mortality.life import Status
+from acttables.mortality.life import Life, Status
 from acttables.values.columns import tail_sums
 from acttables.values.payments import Annuity, E, Insurance, Payments
 
@@ -23,6 +23,9 @@ _CELLS = 2**14
 """How many years of how many cohorts are worked on together, so as to stay in the CPU's cache."""
 
 _LIVES = 2**18
+
+_FEW = 2**16
+"""Up to this many cases, it is not worth finding those that are alike."""
 
 _CANCELLED = 1e-4
 """A difference of two column entries that is this much smaller than they are is summed afresh."""
@@ -58,6 +61,9 @@ def present_value(
         life.check_known(time)
         return np.where(counts, _survival_value(life, discount, time), 0.0)
 
+    if _is_in_whole_years(flow, life, discount, at, until):
+        return _whole_stream_value(flow, life, discount, at, until)
+
     # Count the years afresh from the last whole one gone by, so that like cases look alike.
     skip = np.maximum(flow.skip, at - flow.start)
     gone, skip = split(skip)
@@ -71,6 +77,35 @@ def present_value(
     for run in slices(value.size, _LIVES):
         value[run] = _stream_value(*take(cases, run))
     return np.asarray(np.exp(log_factor) * value[which])
+
+
+def _is_in_whole_years(
+    stream: Stream, life: Status, discount: Discount, at: Real, until: Real
+) -> bool:
+    """Whether few lives have level payments with no part years, so that a look-up is all."""
+    times = (stream.start, stream.term, stream.skip, at, until)
+    return (
+        isinstance(life, Life)
+        and isinstance(discount, Flat)
+        and stream.payments.amounts.is_level
+        and bool(life.table.closed.all())
+        and math.prod(shape_of((times, life, discount))) <= _FEW
+        and all(are_whole(time) for time in (life.age, *times))
+    )
+
+
+def _whole_stream_value(
+    stream: Stream, life: Status, discount: Discount, at: Real, until: Real
+) -> Real:
+    wait = np.maximum(stream.start + stream.skip - at, 0.0)
+    count = np.minimum(np.minimum(stream.start + stream.term, until) - at, life.horizon()) - wait
+    factor: Real = 1.0
+    if wait.any():
+        factor = _survival_value(life, discount, wait)
+        life, count = life.aged(wait), np.where(factor > 0, count, 0.0)
+    shape = shape_of((stream, life, discount, count))
+    years = _Years(stream.payments, life, discount)
+    return factor * _whole_years(years, np.maximum(count, np.zeros(shape))).reshape(shape)
 
 
 def _last_age_needed(stream: Stream) -> Real:
@@ -159,26 +194,31 @@ def _whole_years(years: _Years, count: Floats, *, share: bool = True) -> Floats:
     share = share and years.payments.amounts.is_geometric and isinstance(years.discount, Flat)
     back = years.life.history() if share else 0.0
     cohorts, row = distinct(years.after(-back))
-    row, entry, end = (
-        np.broadcast_to(part, value.shape).astype(np.intp) for part in (row, back, back + count)
-    )
+    entry, end = (np.asarray(part).astype(np.intp) for part in (back, back + count))
     # A cohort's columns need run only from its first entry to its last exit.
-    origin = np.full(shape_of(cohorts) or 1, entry.max())
-    np.minimum.at(origin, row, entry)
-    entry, end = entry - origin[row], end - origin[row]
-    width = np.zeros_like(origin)
-    np.maximum.at(width, row, end)
+    origin = np.full(shape_of(cohorts) or 1, entry.min())
+    width = np.full_like(origin, end.max() - origin[0])
+    if origin.size == 1 or (share and origin.size * width[0] <= _CELLS):
+        entry, end = entry - origin[0], end - origin[0]
+    else:
+        row, entry, end, _ = np.broadcast_arrays(row, entry, end, value)
+        origin[:], width[:] = entry.max(), 0
+        np.minimum.at(origin, row, entry)
+        entry, end = entry - origin[row], end - origin[row]
+        np.maximum.at(width, row, end)
     cohorts = cohorts.after(collapsed(origin.astype(float)))
 
+    entry, end, _ = np.broadcast_arrays(entry, end, value)
     for rows, members, place in _chunks(width, row):
         D, terms = _columns(take(cohorts, rows), width[rows])
-        a, b = place * D.shape[1] + entry[members], place * D.shape[1] + end[members]
+        first = place * D.shape[1]
+        a, b = first + entry[members], first + end[members]
         start = D.take(a)
         value[members] = np.where(start > 1e-200, _between(terms, a, b) / start, np.nan)
 
     # Over thousands of years, or at an extreme rate, D leaves the range of a float.
-    lost = np.flatnonzero(~np.isfinite(value)) if share else np.empty(0, dtype=np.intp)
-    if lost.size:
+    if share and not math.isfinite(value.sum()):
+        lost = np.flatnonzero(~np.isfinite(value))
         value[lost] = _whole_years(*take((years, count), lost), share=False)
     return value
 

@@ -106,6 +106,9 @@ def _role(block: Block, column: Column) -> tuple[str | None, bool]:
     hints += [words.symbol(sheet)]
     hints += [role for role in map(words.symbol, block.titles[:3]) if role in ("qx", "lx", "mx")]
     role = next(filter(None, hints), None)
+    per = words.per(" | ".join(column.own)) or 0
+    if role in (None, "qx") and column.numbers[0] < column.numbers[-1] <= per >= 1000:
+        return "qx", False
     if role is None:
         about = " ".join([*column.headings, *(t for t in block.titles if t.startswith("Content"))])
         is_other = words.NOT_MORTALITY.search(about) and not words.MORTALITY.search(about)

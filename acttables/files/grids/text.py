@@ -75,7 +75,10 @@ def separator_of(text: str) -> str:
             total += is_row * (1 + (not re.fullmatch(r"\s*\d+\s+\d[\d\s.]*", "".join(cells[:1]))))
         return total
 
-    return max(("\t", ";", "|", ",", SPACES), key=score)
+    # Without numbers to go by, the commonest will do.
+    marks = ("\t", ";", "|", ",", SPACES)
+    best = max(marks, key=score)
+    return best if score(best) else max(marks[:-1], key=text[:60_000].count)
 
 
 def text_sheet(text: str) -> Sheet:
