@@ -47,6 +47,8 @@ def show(value: object) -> str:
 
 def require(ok: ArrayLike, message: str, **values: ArrayLike) -> None:
     """Raise unless `ok` holds everywhere, filling `message` from the first place that fails."""
+    if ok is True or ok is np.True_:
+        return
     holds = np.asarray(ok)
     if holds.all():
         return

@@ -97,7 +97,9 @@ class Arguments:
             else:
                 arrays[name] = _as_numbers(name, value)
         for name, value in choices.items():
-            if isinstance(value, _SEQUENCES) or (value is not None and pd.isna(value) is True):
+            if type(value) in (int, bool, str):
+                self._common[name] = value
+            elif isinstance(value, _SEQUENCES) or (value is not None and pd.isna(value) is True):
                 arrays[name], self._labels[name] = _coded(value)
             else:
                 self._common[name] = value
@@ -121,7 +123,7 @@ class Arguments:
             for run in slices(count, block or count):
                 where = run if members is None else members[run]
                 numbers = {
-                    name: take(array, where).astype(np.float64, copy=False)
+                    name: take(array, where).astype(np.float64, copy=False)[()]
                     for name, array in self._arrays.items()
                     if name not in self._labels
                 }
@@ -132,6 +134,9 @@ class Arguments:
         if self.size == 0 or self.missing.all():
             return
         present = np.flatnonzero(~self.missing) if self.missing.any() else None
+        if not self._labels:
+            yield present, {}
+            return
         codes = tuple(self._arrays[name] for name in self._labels)
         kinds, which = distinct(codes if present is None else take(codes, present))
         for kind in range(int(which.max()) + 1):
@@ -181,6 +186,29 @@ def elementwise(
     if unsolved and result.size and math.isnan(result.min()):
         _report(arguments, np.isnan(result) & ~arguments.missing, unsolved)
     return arguments.shaped(result)
+
+
+def on_grid(
+    formula: Callable[..., Real],
+    numbers: Mapping[str, object],
+    choices: Mapping[str, object],
+    name: str,
+    optional: Collection[str],
+) -> Floats | None:
+    """The formula on a column of `name` against a row of all else, if they are so arranged."""
+    column = numbers.get(name)
+    if not isinstance(column, np.ndarray) or column.size < 2 or np.isnan(column).any():
+        return None
+    rest = Arguments({key: numbers[key] for key in numbers if key != name}, choices, optional)
+    sizes = zip(column.shape[::-1], rest.shape[::-1], strict=False)
+    if rest.size < 2 or rest.missing.any() or any(min(pair) > 1 for pair in sizes):
+        return None
+    values = np.empty((column.size, rest.size))
+    with np.errstate(all="ignore"):
+        for where, case in rest.groups():
+            values[:, where] = formula(**case, **{name: column.reshape(-1, 1)})
+    rows, places = np.arange(column.size).reshape(column.shape), np.arange(rest.size)
+    return np.asarray(values.take(rows * rest.size + places.reshape(rest.shape)))
 
 
 def _report(arguments: Arguments, failed: NDArray[np.bool_], reason: str) -> None:

@@ -42,6 +42,13 @@ def mapped(batch: Batch, change: Callable[[Array], object]) -> Batch:
     return batch
 
 
+def hashable(batch: Batch) -> Batch:
+    """A batch of one case with plain numbers in it, to serve as a key."""
+    if isinstance(batch, tuple):
+        return cast(Batch, tuple.__new__(type(batch), [hashable(part) for part in batch]))
+    return cast(Batch, batch.item()) if isinstance(batch, np.ndarray) else batch
+
+
 def shape_of(batch: object) -> tuple[int, ...]:
     shapes = {array.shape for array in arrays_of(batch)}
     return np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes), ())
@@ -108,8 +115,8 @@ def _is_constant(array: Array) -> bool:
 
 def _codes(array: Array) -> tuple[Ints, int]:
     """Small integers that tell the values apart, and a bound on them."""
-    low, high = array.min(), array.max()
-    if low > -(2**31) and high < 2**31 and high - low < array.size and low % 1 == 0:
+    low, high = (array.min(), array.max()) if array[0] % 1 == 0 else (-np.inf, np.inf)
+    if low > -(2**31) and high < 2**31 and high - low < array.size:
         whole = array.astype(np.intp)
         if (whole == array).all():
             whole -= int(low)
@@ -126,10 +133,5 @@ def _numbered(keys: Array, bound: int | None = None) -> tuple[Ints, int]:
         numbers = np.empty(bound, dtype=np.intp)
         numbers[found] = np.arange(found.size)
         return numbers[keys], found.size
-    # A column of rates against a row of ages comes in long runs, and only their heads need hashing.
-    starts = np.flatnonzero(keys[1:] != keys[:-1]) + 1
-    if starts.size < keys.size / 8:
-        codes, values = pd.factorize(keys[np.append(0, starts)])
-        return np.repeat(codes, np.diff(starts, prepend=0, append=keys.size)), len(values)
     codes, values = pd.factorize(keys)
     return codes, len(values)

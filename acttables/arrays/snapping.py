@@ -4,6 +4,8 @@ A payment due at age 65.1 + 0.9 must fall on the birthday and not a rounding err
 it, since survival can jump there. Anything within `NEAR` of a whole number counts as that number.
 """
 
+import math
+
 import numpy as np
 
 from acttables.arrays import Floats, Mask, Real
@@ -33,4 +35,6 @@ def is_whole(value: Real) -> Mask:
 
 def are_whole(values: Real) -> bool:
     """Whether all are exactly whole, which lets the commonest case skip the work on fractions."""
+    if isinstance(values, float):
+        return values.is_integer() or math.isinf(values)
     return bool((np.floor(values) == values).all())

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from acttables.arrays import Real, Values
-from acttables.arrays.arguments import Arguments, as_floats, as_term, elementwise
+from acttables.arrays.arguments import Arguments, as_floats, as_term, elementwise, on_grid
 from acttables.arrays.snapping import split
 from acttables.errors import ActTablesError, require
 from acttables.frames.basis import KEY
@@ -90,7 +90,9 @@ class Call(NamedTuple):
 
     def value(self, formula: Formula, terms: Terms) -> Values:
         """`formula(life, discount, ...)` for every case."""
-        return elementwise(*self._bound(formula, terms), optional=OPTIONAL)
+        bound, numbers, choices = self._bound(formula, terms)
+        grid = on_grid(bound, numbers, choices, "i", OPTIONAL)
+        return elementwise(bound, numbers, choices, optional=OPTIONAL) if grid is None else grid
 
     def distribution(self, formula: Callable[..., Distribution], terms: Terms) -> Loss:
         build, numbers, choices = self._bound(formula, terms)

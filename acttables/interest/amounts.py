@@ -42,7 +42,11 @@ class Amounts(NamedTuple):
 
     @property
     def is_level(self) -> bool:
-        return self.is_geometric and not np.any(self.log_growth)
+        return self.is_geometric and not self._grows
+
+    @property
+    def _grows(self) -> bool:
+        return bool(np.count_nonzero(self.log_growth))
 
     @property
     def drift(self) -> float:
@@ -66,7 +70,7 @@ class Amounts(NamedTuple):
             later = self._replace(offset=self.offset + years)
         elif self.slope:
             later = self._replace(first=self.first + self.slope * years)
-        return (self.log_growth * years if np.any(self.log_growth) else 0.0), later
+        return (self.log_growth * years if self._grows else 0.0), later
 
 
 def amounts_for(vary: object, steps: object, growth: Real, n: Real) -> Amounts:

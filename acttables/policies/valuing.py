@@ -127,7 +127,9 @@ def _fill(values: Floats, part: Portfolio, basis: Basis, method: str) -> None:
     reasons = np.full(kinds.keys.size, None, dtype=object)
     count = 0
     for members, found in each_group(kinds, basis, work, reasons):
-        known[:, kinds.keys[members]], count = found.view(complex)[..., 0], count + members.size
+        for row, pairs in zip(known, found.view(complex)[..., 0], strict=True):
+            row[kinds.keys[members]] = pairs
+        count += members.size
     if count < kinds.keys.size:
         part.blame_kinds(kinds, reasons)
     slopes = known[0] if basis.expenses is None else (known[1] - known[0]) / LARGE

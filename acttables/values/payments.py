@@ -24,8 +24,8 @@ _WORKING_SIZE = 2**15
 
 def E(life: Status, discount: Discount, t: Real) -> Real:
     """The value of 1 due at time t if the life survives."""
-    if np.ndim(t) == 0 and t == 0:
-        return 1.0
+    if not np.any(t):
+        return np.ones(np.shape(t))
     return np.asarray(np.exp(-life.hazard(t) - discount.log(t)))
 
 

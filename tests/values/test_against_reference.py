@@ -155,3 +155,21 @@ def test_the_cdf_of_a_loss_counts_the_deaths_that_give_no_more(seed):
     for share in (0.123, 0.567, 0.951):
         expected = outcomes[order][np.searchsorted(np.cumsum(weights[order]), share)]
         assert loss.quantile(share) == close_to(expected, terms["amount"])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_grid_of_rates_by_ages_gives_what_each_rate_gives(seed):
+    draw, table, _, _, _ = drawn(seed)
+    x, rates = 50 + np.array([0, 1, 3, draw.choice([2, 2.5])]), np.array(RATES[3:])
+    level = {"m": draw.choice([1, 4]), "n": draw.choice([None, 3]), "defer": draw.choice([0, 1])}
+    policy = with_expenses(draw.policy()) | {"refund": None, "benefit_m": 1, "t": 1}
+    for value, terms in [
+        (table.act.a_x, draw.benefit(annuity=True)),
+        (table.act.A_x, draw.benefit(annuity=False)),
+        (table.act.a_x, level),
+        (table.act.A_x, level),
+        (table.act.reserve, policy),
+    ]:
+        singly = np.array([value(x, i=i, **terms) for i in rates])
+        np.testing.assert_allclose(value(x, i=rates[:, None], **terms), singly, 1e-10, 1e-10)
+        np.testing.assert_allclose(value(x[:, None], i=rates, **terms), singly.T, 1e-10, 1e-10)
