@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from acttables.accessor import Act
     from acttables.auditing.audit import audit
     from acttables.auditing.report import Audit
+    from acttables.display.charts import plot
     from acttables.errors import ActTablesError, ActTablesWarning
     from acttables.files.reading import read, scan
     from acttables.files.saving import save
@@ -54,6 +55,7 @@ _HOMES = {
     "accessor": "Act",
     "auditing.audit": "audit",
     "auditing.report": "Audit",
+    "display.charts": "plot",
     "errors": "ActTablesError ActTablesWarning",
     "files.reading": "read scan",
     "files.saving": "save",
@@ -125,6 +127,7 @@ __all__ = [
     "loan_balance",
     "mthly_bounds",
     "npv",
+    "plot",
     "printed",
     "read",
     "reinvested_value",

@@ -1,49 +1,27 @@
 """The `.act` accessor: the public names, each handing on to the mathematics."""
 
 import os
-from collections.abc import Callable
-from functools import wraps
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from acttables.arrays import Values
 from acttables.arrays.arguments import as_term
 from acttables.errors import require
 from acttables.frames import adjusting, editing, parts
+from acttables.frames.answers import remembered
 from acttables.frames.basis import basis_of
 from acttables.frames.calls import Call, Terms, benefit_terms, insurance_terms, policy_terms
-from acttables.frames.reading import table_of
 from acttables.mortality.life import Life
 from acttables.values import benefits, reserves
 from acttables.values.expenses import Expenses
 from acttables.values.loss import Loss, annuity_value, policy_loss
 
-Method = TypeVar("Method", bound=Callable[..., Values])
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas.io.formats.style import Styler
 
-_PLAIN = {int, float, bool, str, type(None), np.int64, np.float64}
-_MOST_ANSWERS = 4096
-
-
-def remembered(method: Method) -> Method:
-    """Keep scalar answers with the checked table, which an edit to the frame replaces."""
-
-    @wraps(method)
-    def answer(self: "Act", *given: Any, **named: Any) -> Values:
-        answers, key = table_of(self._frame).answers, (method, given, *named.items())
-        try:
-            return answers[key]
-        except (KeyError, TypeError):
-            pass
-        value = method(self, *given, **named)
-        if isinstance(value, float) and _PLAIN.issuperset(map(type, (*given, *named.values()))):
-            if len(answers) >= _MOST_ANSWERS:
-                answers.clear()
-            answers[key] = value
-        return value
-
-    return cast(Method, answer)
+    from acttables.display.explaining import Explain
 
 
 class Act:
@@ -139,6 +117,47 @@ class Act:
         0.001
         """
         return parts.single_decrement(self._frame, cause, fractional, close)
+
+    @property
+    def explain(self) -> "Explain":
+        """The working of `a_x`, `A_x`, `E_x`, `premium` or `reserve`, with its result as `.value`.
+
+        >>> round(ilt.act.explain.premium(35, amount=1000).value, 4)
+        8.3624
+        """
+        from acttables.display.explaining import Explain
+
+        return Explain(self._frame)
+
+    def style(self) -> "Styler":
+        """The frame with sensible digits, and its basis as a caption.
+
+        >>> ilt.act.style().caption
+        'Illustrative Life Table, i = 6%, UDD'
+        """
+        from acttables.display.styling import styled
+
+        return styled(self._frame)
+
+    def plot(
+        self, column: str | None = None, *, ax: "Axes | None" = None, log: bool | None = None
+    ) -> "Axes":
+        """A chart of a column; by default, qx on a log scale. `at.plot` says what else it draws.
+
+        >>> ilt.act.plot("qx").get_yscale()
+        'log'
+        """
+        from acttables.display.charts import plot
+
+        return plot(self._frame, column, ax=ax, log=log)
+
+    def plot_fractional(
+        self, x: int, what: str = "survival", *, ax: "Axes | None" = None
+    ) -> "Axes":
+        """A chart of "survival" or of the "force" through a year of age, under each assumption."""
+        from acttables.display.charts import plot_fractional
+
+        return plot_fractional(self._frame, x, what, ax)
 
     def to_excel(self, path: str | os.PathLike[str], *, formulas: bool = True) -> None:
         """Write the frame and its basis to an .xlsx workbook, as `save` does.

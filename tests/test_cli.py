@@ -29,7 +29,7 @@ def test_table_writes_a_file_that_pandas_reads(tmp_path, ilt, ending):
 def test_table_goes_to_the_terminal_by_default(capsys):
     assert main(["table", "sult", "--i", "-0.5%"]) == 0
     lines = capsys.readouterr().out.splitlines()
-    assert lines[0] == "Standard Ultimate Life Table, i = -0.5%"
+    assert lines[0] == "Standard Ultimate Life Table, i = -0.5%, UDD"
     assert lines[3].split()[:2] == ["20", "100000"]
     assert len(lines) == 3 + 111
 

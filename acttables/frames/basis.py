@@ -7,9 +7,12 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from acttables.interest.compound import single_rate
+from acttables.interest.rates import percent
 from acttables.mortality.fractional import assumption_name
 
 KEY = "acttables"
+
+_TABLES = ("life", "select", "decrement", "interest")
 
 Basis: TypeAlias = Mapping[str, Any]
 
@@ -39,3 +42,12 @@ def title(basis: Basis) -> str:
     if not name:
         return "the table"
     return f"the {name}" if "table" in name.casefold() else f"the table {name!r}"
+
+
+def caption(basis: Basis, *, brief: bool = False) -> str:
+    """The table's name, then its rate and its assumption."""
+    kind = basis.get("kind", "life")
+    name = basis.get("name") or (f"{kind} table" if kind in _TABLES else kind).capitalize()
+    rate = None if basis.get("i") is None else f"i = {percent(basis['i'])}"
+    assumed = (basis.get("fractional") or "").replace("udd", "UDD").replace("_", " ")
+    return str(name) if brief else ", ".join(filter(None, [name, rate, assumed]))

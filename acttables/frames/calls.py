@@ -9,7 +9,7 @@ import pandas as pd
 from acttables.arrays import Real, Values
 from acttables.arrays.arguments import Arguments, as_floats, as_term, elementwise, on_grid
 from acttables.arrays.snapping import split
-from acttables.errors import ActTablesError, require
+from acttables.errors import require
 from acttables.frames.basis import KEY
 from acttables.frames.reading import table_of
 from acttables.frames.table import Table
@@ -103,17 +103,21 @@ class Call(NamedTuple):
             years = schedule(contract(**policy), life, discount, premium)
             return {"age": life.age + years.pop("start"), **years}
 
-        build, numbers, choices = self._bound(columns, terms)
-        arguments = Arguments(numbers, choices, OPTIONAL)
-        if arguments.shape or arguments.missing.any():
-            raise ActTablesError(
-                "a schedule is for one policy: give each argument as a single value, none missing"
-            )
-        with np.errstate(all="ignore"):
-            frame = pd.DataFrame(build(**next(arguments.groups())[1]))
+        frame = pd.DataFrame(self.for_one(columns, terms))
         frame = frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="year"))
         frame.attrs[KEY] = {"kind": "schedule", "source": self.table.basis.get("name")}
         return frame
+
+    def for_one(self, formula: Formula, terms: Terms) -> Any:
+        """Whatever `formula(life, discount, ...)` gives for a single case."""
+        build, numbers, choices = self._bound(formula, terms)
+        arguments = Arguments(numbers, choices, OPTIONAL)
+        require(
+            not (arguments.shape or arguments.missing.any()),
+            "this is for one policy: give each argument as a single value, none missing",
+        )
+        with np.errstate(all="ignore"):
+            return build(**next(arguments.groups())[1])
 
     def _without_interest(self, formula: Formula, terms: Terms) -> Values:
         if self.i is not None:

@@ -37,7 +37,7 @@ class Symbol(NamedTuple):
 
     def text(self) -> str:
         below = self.sub + (f"{self.angle}|" if self.angle else "")
-        middle = self.base + self.sup.translate(_RAISED) + (f"_{below}" if below else "")
+        middle = self.base + _raised(self.sup) + (f"_{below}" if below else "")
         return f"{self.before}{self.left_sup.translate(_RAISED)}{self.left_sub}{middle}{self.after}"
 
     def html(self) -> str:
@@ -102,6 +102,10 @@ def markdown(text: str) -> str:
     return re.sub(r"([\\`*_{}\[\]#|$~])", r"\\\1", html.escape(" ".join(text.split()), quote=False))
 
 
+def _raised(text: str) -> str:
+    return f"^{text}" if text.isupper() or "." in text else text.translate(_RAISED)
+
+
 def _quoted(text: str) -> str:
     return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", " ") + '"'
 
@@ -115,7 +119,7 @@ def _latex_letter(part: str) -> str:
         return f"\\{_ACCENTS[part[1:]][0]}{{{part[0]}}}"
     if part in _GREEK:
         return f"\\{_GREEK[part]}"
-    if part.isascii() and (part.isalnum() or part in "+-/()[].,="):
+    if part.isascii() and (part.isalnum() or part in "+-/()[].,=|*"):
         return part
     return "{:}" if part == ":" else f"\\text{{{latex(part)}}}"
 

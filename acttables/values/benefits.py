@@ -112,9 +112,15 @@ def annuity(life: Status, discount: Discount, **terms: Any) -> Real:
     return value
 
 
-def insurance(
-    life: Status,
-    discount: Discount,
+class LifeInsurance(NamedTuple):
+    """The cover, what an endowment pays at maturity, and the power that both are raised to."""
+
+    stream: Stream
+    maturity: Real | None
+    moment: int
+
+
+def life_insurance(
     n: Real,
     endowment: object,
     defer: Real,
@@ -124,15 +130,21 @@ def insurance(
     growth: Real,
     moment: object,
     cause: str | None = None,
-) -> Real:
+) -> LifeInsurance:
     times, amounts = _checked(n, defer, m, vary, steps, growth)
     power = whole_number("moment", moment, least=1)
+    maturity = _last_amount(amounts, n) ** power if as_flag("endowment", endowment) else None
+    return LifeInsurance(Stream(Insurance(times, amounts, power, cause), defer, n), maturity, power)
+
+
+def insurance(life: Status, discount: Discount, **terms: Any) -> Real:
+    stream, maturity, power = life_insurance(**terms)
     discount = discount.raised(power)
-    value = present_value(Stream(Insurance(times, amounts, power, cause), defer, n), life, discount)
-    if as_flag("endowment", endowment):
-        matures = present_value(Lump(defer + n), life, discount)
-        value = value + np.where(matures > 0, matures * _last_amount(amounts, n) ** power, 0.0)
-    return value
+    value = present_value(stream, life, discount)
+    if maturity is None:
+        return value
+    matures = present_value(Lump(stream.start + stream.term), life, discount)
+    return value + np.where(matures > 0, matures * maturity, 0.0)
 
 
 def _checked(

@@ -17,6 +17,10 @@ from acttables.values.summation import Lump, present_value
 METHODS = ("prospective", "retrospective", "fpt", "zillmer")
 
 
+def method_name(method: object) -> str:
+    return choose("method", method, METHODS)
+
+
 def premium(life: Status, discount: Discount, **terms: Any) -> Real:
     return fair_premium(contract(**terms), life, discount)
 
@@ -38,7 +42,7 @@ def reserve_of(
     fair: Real | None = None,
 ) -> Real:
     """`fair` is the fair premium, if it is known already."""
-    how = choose("method", method, METHODS)
+    how = method_name(method)
     check_duration(policy, life, t)
     if how in ("fpt", "zillmer") and premium is not None:
         raise ActTablesError(f"method={how!r} sets its own premiums, so it cannot take premium=")
@@ -128,25 +132,44 @@ def _preliminary_term(policy: Contract, life: Status, discount: Discount, t: Rea
         pay=np.minimum(policy.premiums.term, life.horizon()),
     )
     P = fair_premium(policy, life, discount)
-
-    def benefits(at: Real, until: Real) -> Real:
-        items = [item for item in policy.items if item.account != "premium"]
-        return sum(
-            (item.size(P) * present_value(item.flow, life, discount, at, until) for item in items),
-            start=np.zeros(()),
-        )
-
-    def premiums(at: Real, until: Real, skip: float = 0.0) -> Real:
-        return present_value(policy.premiums._replace(skip=skip), life, discount, at, until)
-
-    alpha = benefits(0.0, 1.0) / premiums(0.0, 1.0)
-    beta = benefits(1.0, math.inf) / premiums(1.0, math.inf)
-    value = benefits(t, math.inf) - alpha * premiums(t, 1.0) - beta * premiums(t, math.inf, 1.0)
+    alpha, beta = preliminary_premiums(policy, life, discount, P)
+    first = present_value(policy.premiums, life, discount, t, 1.0)
+    later = present_value(policy.premiums._replace(skip=1.0), life, discount, t)
+    value = _benefits(policy, life, discount, P, t) - alpha * first - beta * later
     return np.where((t < NEAR) | (np.abs(t - 1) < NEAR), 0.0, value)
+
+
+def preliminary_premiums(
+    policy: Contract, life: Status, discount: Discount, P: Real
+) -> tuple[Real, Real]:
+    """α for the first year, and β for the rest."""
+    alpha, beta = (
+        _benefits(policy, life, discount, P, *span)
+        / present_value(policy.premiums, life, discount, *span)
+        for span in ((0.0, 1.0), (1.0, math.inf))
+    )
+    return alpha, beta
+
+
+def _benefits(
+    policy: Contract, life: Status, discount: Discount, P: Real, at: Real, until: Real = math.inf
+) -> Real:
+    items = (item for item in policy.items if item.account != "premium")
+    return sum(item.size(P) * present_value(item.flow, life, discount, at, until) for item in items)
 
 
 def _zillmer(policy: Contract, life: Status, discount: Discount, t: Real) -> Real:
     """The net reserve, less the part of the extra first-year expense not yet recovered."""
+    extra, net = zillmer_allowance(policy, life, discount), policy.net()
+    unpaid, whole = (present_value(policy.premiums, life, discount, at) for at in (t, 0.0))
+    return (
+        prospective(net, life, discount, t, fair_premium(net, life, discount))
+        - extra * unpaid / whole
+    )
+
+
+def zillmer_allowance(policy: Contract, life: Status, discount: Discount) -> Real:
+    """How much more the first year costs than a later one."""
     costs, premiums = policy.expenses, policy.premiums
     if costs is None:
         raise ActTablesError(
@@ -156,11 +179,8 @@ def _zillmer(policy: Contract, life: Status, discount: Discount, t: Real) -> Rea
     first_year = fair_premium(policy, life, discount) * present_value(
         premiums, life, discount, until=1.0
     )
-    extra = (
+    return (
         (costs.initial - costs.renewal)
         + (costs.initial_per_amount - costs.renewal_per_amount) * policy.amount
         + (costs.initial_pct - costs.renewal_pct) * first_year
     )
-    unpaid = present_value(premiums, life, discount, t) / present_value(premiums, life, discount)
-    net = policy.net()
-    return prospective(net, life, discount, t, fair_premium(net, life, discount)) - extra * unpaid

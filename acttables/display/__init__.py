@@ -1,0 +1,1 @@
+"""For the notebook: workings, charts and styled tables."""
