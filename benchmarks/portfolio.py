@@ -112,6 +112,17 @@ def one_call():
         lambda: [ILT.loc[65, "Nx"] / ILT.loc[65, "Dx"] for _ in range(2000)],
     )
     report("one scalar a_x, asked before: times faster than two .loc", f"{ratio:.1f}", 1)
+    rates = np.random.default_rng(3)
+    for label, ages in (("a loop over 110 ages", range(110)), ("a single call", [65])):
+
+        def ours(ages=ages):
+            i = rates.uniform(0.01, 0.1)
+            return [ILT.act.a_x(x, due=True, i=i) for x in ages]
+
+        def theirs(ages=ages):
+            return [ILT.loc[x, "Nx"] / ILT.loc[x, "Dx"] for x in ages]
+
+        report(f"  {label}, on terms not seen before", f"{times_faster(ours, theirs):.1f}", "none")
 
 
 def importing():

@@ -1,12 +1,14 @@
 """Remembering scalar answers, so that asking again costs next to nothing."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import wraps
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from acttables.arrays import Values
+from acttables.errors import ActTablesError
 from acttables.frames.reading import table_of
 
 Method = TypeVar("Method", bound=Callable[..., Values])
@@ -20,16 +22,28 @@ def remembered(method: Method) -> Method:
 
     @wraps(method)
     def answer(self: Any, *given: Any, **named: Any) -> Values:
-        answers, key = table_of(self._frame).answers, (method, given, *named.items())
+        table = table_of(self._frame)
+        answers, rest = table.answers, (method, given[1:], *named.items())
         try:
-            return answers[key]
+            return answers[given[:1], rest]
         except (KeyError, TypeError):
             pass
         value = method(self, *given, **named)
-        if isinstance(value, float) and _PLAIN.issuperset(map(type, (*given, *named.values()))):
-            if len(answers) >= _MOST_ANSWERS:
-                answers.clear()
-            answers[key] = value
+        if not (
+            isinstance(value, float) and _PLAIN.issuperset(map(type, (*given, *named.values())))
+        ):
+            return value
+        if len(answers) >= _MOST_ANSWERS:
+            answers.clear()
+        ages = table.entry_ages
+        if given and given[0] in ages and ages.size < 200 and (None, rest) in answers:
+            # A second age with the same terms is a loop over ages, so all are worked out at once.
+            with suppress(ActTablesError):
+                column = np.asarray(method(self, ages, *given[1:], **named)).tolist()
+                answers.update(
+                    {((x,), rest): each for x, each in zip(ages.tolist(), column, strict=True)}
+                )
+        answers[given[:1], rest] = answers[None, rest] = value
         return value
 
     return cast(Method, answer)

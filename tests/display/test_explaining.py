@@ -26,9 +26,19 @@ def check_the_arithmetic(working):
 
 def test_an_annuity_is_shown_in_its_columns(ilt):
     working = ilt.act.explain.a_x(65, due=True)
-    assert repr(working).split()[
-        :11
-    ] == ["ä_65", "=", "N_65", "/", "D_65", "=", "16890.508", "/", "1706.6415", "=", "9.8969277"]
+    assert repr(working).split()[:11] == [
+        "ä_65",
+        "=",
+        "N_65",
+        "/",
+        "D_65",
+        "=",
+        "16890.508",
+        "/",
+        "1706.6415",
+        "=",
+        "9.8969277",
+    ]
     assert working.value == pytest.approx(9.89692768279)
     assert r"\ddot{a}_{65} &= \frac{N_{65}}{D_{65}}" in working._repr_latex_()
 

@@ -184,3 +184,10 @@ def test_the_tables_remembered_are_bounded():
     for k in range(reading.REMEMBERED + 5):
         assert at.life_table(qx=[k / 1000, 1]).act.q_x(0) == pytest.approx(k / 1000)
     assert len(reading._tables) == reading.REMEMBERED
+
+
+def test_a_loop_over_ages_gives_each_its_own_answer(ilt):
+    for table, ages in ((ilt, range(141)), (ilt.loc[:60], range(52))):
+        looped = [table.act.E_x(x, 10, i=0.031) for x in ages]
+        l = ilt["lx"].reindex(range(151), fill_value=0)
+        assert looped == pytest.approx([l[x + 10] / l[x] / 1.031**10 for x in ages])
