@@ -101,6 +101,7 @@ def _columns(tables: Tables, column: str, ax: "Axes | None", log: bool | None) -
             "qx" in frame or "lx" in frame
         )
         table = with_basis(frame, None, None) if is_life else frame
+        table = frame if column in frame and frame.index.name == "age" else table
         values = table[choose("column", column, map(str, table.columns))]
         lines.append(
             (key if isinstance(key, str) else basis.get("name") or f"Table {key + 1}", values)

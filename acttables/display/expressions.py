@@ -73,7 +73,7 @@ class Working:
     def _repr_latex_(self) -> str:
         lines = []
         for name, *forms in self._steps:
-            joint = " = " if sum(len(form.text) for form in forms) < 90 else r" \\ &= "
+            joint = " = " if sum(len(form.text) for form in forms) < 90 else r" \\[4pt] &= "
             lines.append(f"{name.latex} &= {joint.join(form.latex for form in forms)}")
         # MathJax takes no escapes inside \text, so what would need one is left out.
         note = "".join(c if c == "%" or latex(c) == c else " " for c in self._basis)

@@ -20,12 +20,14 @@ _LOOK: Any = [
 
 
 def styled(frame: pd.DataFrame) -> "Styler":
-    table, basis = stamped(frame)
+    # Stamping checks a life table. The frame itself is shown, since a slice keeps its sums.
+    table, basis = frame, stamped(frame)[1]
     style = table.style.format(escape="html", na_rep="")
     for name, values in table.items():
         if values.dtype.kind == "f":
-            largest = np.abs(values[np.isfinite(values)].to_numpy()).max(initial=0)
-            decimals = 6 if largest <= 1 else 4 if largest < 200 else 2
+            sizes = np.abs(values[np.isfinite(values)].to_numpy(dtype=float))
+            largest, is_whole = sizes.max(initial=0), not np.any(sizes % 1)
+            decimals = 0 if is_whole else 6 if largest <= 1 else 4 if largest < 50 else 2
             style = style.format(partial(_shown, decimals=decimals), subset=[name], na_rep="")
     style = style.format_index(escape="html", axis=1).format_index(escape="html", axis=0)
     return style.set_caption(html.escape(caption(basis))).set_table_styles(_LOOK)

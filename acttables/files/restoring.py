@@ -22,6 +22,7 @@ from acttables.frames.reading import table_of
 from acttables.interest.compound import Interest
 from acttables.interest.loans import amortize, sinking_fund
 from acttables.interest.tables import interest_table
+from acttables.values.columns import LIFE_COLUMNS
 
 
 def saved_tables(sheets: list[Sheet], options: Options) -> list[Found]:
@@ -47,7 +48,9 @@ def _stamps(sheets: list[Sheet]) -> Iterator[tuple[Sheet, int, Stamp]]:
     """Each saved table's sheet, its row of headings, and its stamp."""
     for sheet in sheets:
         if sheet.stamp is not None:
-            yield sheet, 0, _parsed(sheet, sheet.stamp)
+            yield sheet, 0, {"format": FORMAT, **_parsed(sheet, sheet.stamp)}
+        elif len(sheets) == 1 and sheet.cells.size and KEY not in sheet.cells[0].tolist():
+            yield from ((sheet, 0, stamp) for stamp in _by_headings(sheet))
         for row, k in np.argwhere(sheet.cells[:10] == KEY):
             below = [cell for cell in sheet.cells[row + 1 :, k] if cell != ""]
             if len(below) == 1 and str(below[0]).startswith("{"):
@@ -56,6 +59,19 @@ def _stamps(sheets: list[Sheet]) -> Iterator[tuple[Sheet, int, Stamp]]:
                 yield from _from_basis_sheet(
                     sheet, [other for other in sheets if other is not sheet]
                 )
+
+
+def _by_headings(sheet: Sheet) -> Iterator[Stamp]:
+    """A select or decrement table that pandas saved has our headings, but no stamp."""
+    columns = {name: sheet.values[1:, k] for k, name in enumerate(sheet.cells[0])}
+    if not {"age", *LIFE_COLUMNS} <= set(columns):
+        return
+    stamp = {"format": FORMAT, "index": ["age"], "fractional": "udd", "check": ""}
+    causes = [str(name)[3:] for name in columns if str(name).startswith("qx_")]
+    if {"q[x]", "d[x]"} <= set(columns):
+        yield stamp | {"kind": "select"}
+    elif causes and np.allclose(sum(columns[f"qx_{cause}"] for cause in causes), columns["qx"]):
+        yield stamp | {"kind": "decrement", "causes": causes}
 
 
 def _from_basis_sheet(basis: Sheet, others: list[Sheet]) -> Iterator[tuple[Sheet, int, Stamp]]:
@@ -153,7 +169,7 @@ def _life_table(
         columns=[c for c in ("lx", "dx", "px") if c in frame and frame[c].isna().all()]
     )
     frame.attrs[KEY] = revised(basis, making.get("i"), making.get("fractional"))
-    if rates_check(frame) != check or "close" in making:
+    if check not in (None, rates_check(frame)) or "close" in making:
         frame = rebuild(frame, "qx", making.get("close"))
     table = table_of(frame)
     if radix is None or radix == table.rates.l[0]:

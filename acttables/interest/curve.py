@@ -77,7 +77,7 @@ class Curve(TimeValue):
 
     @classmethod
     def _stepped(cls, kind: str, ends: Floats, forces: Floats) -> "Curve":
-        description = f"{kind}({ends.size} rates, to {show(ends[-1])} years)"
+        description = f"{kind}(for terms from {show(ends[0])} to {show(ends[-1])})"
         return cls(Stepped(np.append(0.0, ends[:-1]), forces), description)
 
     def _bind(self, formula: Formula) -> tuple[Formula, dict[str, object]]:

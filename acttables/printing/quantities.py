@@ -15,7 +15,7 @@ from acttables.frames.reading import table_of
 from acttables.frames.table import Table
 from acttables.interest.compound import Interest
 from acttables.lives import Lives
-from acttables.values.columns import tail_sums
+from acttables.values.columns import columns_of
 
 COUNTS = ("lx", "dx", "Dx", "Nx", "Sx", "Cx", "Mx", "Rx", "Mx_bar", "Nx_ring")
 ONE_LIFE = ("l_x", "p_x", "q_x", "mu_x", "e_x", "E_x", "a_x", "A_x", "premium", "reserve")
@@ -139,24 +139,19 @@ class Life:
 
     @cached_property
     def _columns(self) -> dict[str, Floats]:
-        rates, (origin, deaths, sums) = self.table.rates, vars(self.conventions).values()
-        l = self._scale * rates.l[:-1]
-        d = l * rates.q
-        if self.i is None:
-            return {"lx": l, "dx": d}
-        u = 1 + self.i
-        discount = u ** (origin - rates.ages)
-        D, at_end = discount * l, discount * d / u
-        C = at_end * np.sqrt(u) if deaths == "mid" else at_end
-        N, M, M_end = tail_sums(D), tail_sums(C), tail_sums(at_end)
-        # (D - M̄)/i, in a form that holds at a rate of zero.
-        M_bar, N_ring = (1 + self.i / 2) * M_end, N / u - M_end / 2
-        if sums == "x+1":
-            N = np.concatenate([N[..., 1:], 0 * N[..., :1]], axis=-1)
-        columns = {"lx": l, "dx": d, "Dx": D, "Nx": N, "Sx": tail_sums(N), "Cx": C, "Mx": M}
-        columns |= {"Rx": tail_sums(M), "Mx_bar": M_bar, "Nx_ring": N_ring}
-        return columns | {
-            "remainder": M_bar / D,
-            "life_estate": 1 - M_bar / D,
-            "annuity": N_ring / D,
-        }
+        rates, conventions, i = self.table.rates, self.conventions, self.i
+        ages, l = rates.ages - conventions.origin, self._scale * rates.l
+        columns = columns_of(ages, l, rates.q, np.asarray(rates.is_closed), i)
+        if i is None:
+            return columns
+        D, N, M = (columns[name] for name in ("Dx", "Nx", "Mx"))
+        # N° is (D - M̄)/i, here in a form that holds at a rate of zero.
+        M_bar, N_ring = (1 + i / 2) * M, N / (1 + i) - M / 2
+        columns |= {"Mx_bar": M_bar, "Nx_ring": N_ring, "annuity": N_ring / D}
+        columns |= {"remainder": M_bar / D, "life_estate": 1 - M_bar / D}
+        if conventions.deaths == "mid":
+            columns |= {name: columns[name] * np.sqrt(1 + i) for name in ("Cx", "Mx", "Rx")}
+        if conventions.sums == "x+1":
+            for name in ("Nx", "Sx"):
+                columns[name] = np.append(columns[name][..., 1:], 0 * N[..., :1], axis=-1)
+        return columns

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from acttables.arrays import Floats, Mask
+from acttables.arrays import Floats, Mask, Real
 from acttables.mortality.rates import Rates
 
 LIFE_COLUMNS = ("lx", "dx", "qx", "px", "ex")
@@ -20,7 +20,7 @@ def life_columns(rates: Rates, i: float | None) -> dict[str, Floats]:
 
 
 def columns_of(
-    ages: Floats, survivors: Floats, q: Floats, closed: Mask, i: float | None
+    ages: Floats, survivors: Floats, q: Floats, closed: Mask, i: Real | None
 ) -> dict[str, Floats]:
     """The columns along the last axis, for one or more rows. `survivors` has one age more."""
     l = survivors[..., :-1]

@@ -53,7 +53,7 @@ def test_without_the_extra_the_install_command_is_given(ilt, monkeypatch):
 def test_a_styled_table_has_its_basis_its_digits_and_text_as_text():
     table = at.life_table(qx=[0.25, 1], i=0.05, name="<b>").assign(**{"<i>": "<u>"})
     page = table.act.style().to_html()
-    for part in ("&lt;b&gt;, i = 5%, UDD", "100,000.00", "0.250000", "&lt;i&gt;", "&lt;u&gt;"):
+    for part in ("&lt;b&gt;, i = 5%, UDD", "100,000", "0.250000", "&lt;i&gt;", "&lt;u&gt;"):
         assert part in page
 
 

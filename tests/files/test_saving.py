@@ -186,3 +186,12 @@ def test_a_failed_write_leaves_the_old_file_whole(tmp_path):
         write_half()
     assert path.read_text() == "old"
     assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("how", ["csv", "excel", "parquet"])
+@pytest.mark.parametrize("name", ["sult", "standard-select", "standard-service"])
+def test_what_pandas_saves_of_our_tables_reads_back(tmp_path, name, how):
+    table, path = at.load(name, i=0.05), tmp_path / f"t.{how.replace('excel', 'xlsx')}"
+    getattr(table, f"to_{how}")(path)
+    again = at.read(path) if how == "parquet" else at.read(path, i=0.05)
+    pd.testing.assert_frame_equal(again, table, rtol=1e-9, atol=1e-12)

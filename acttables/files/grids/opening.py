@@ -1,6 +1,7 @@
 """From a path, an open file or a frame to its sheets. The content says the format, not the name."""
 
 import io
+import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,7 +17,7 @@ from acttables.files.grids.sheet import Sheet
 from acttables.files.grids.text import decoded, text_sheet
 from acttables.files.grids.workbooks import COMPOUND, ZIP, workbook_sheets
 from acttables.files.grids.xtbml import xtbml_sheet
-from acttables.frames.basis import KEY
+from acttables.frames.basis import KEY, basis_of
 
 PARQUET = b"PAR1"
 
@@ -109,5 +110,10 @@ def _parquet(content: bytes) -> Sheet:
         frame: pd.DataFrame = file.read().to_pandas()
     except (pa.ArrowException, OSError) as error:
         raise ActTablesError(f"it is damaged or cut short ({error})") from None
-    stamp = (file.schema_arrow.metadata or {}).get(KEY.encode())
+    metadata = file.schema_arrow.metadata or {}
+    stamp = metadata.get(KEY.encode())
+    # pandas itself saves the basis, among the frame's attrs.
+    basis = basis_of(frame) or json.loads(metadata.get(b"PANDAS_ATTRS", "{}")).get(KEY) or {}
+    if stamp is None and "last_age" in basis and frame.index.name == "age" and "qx" in frame:
+        stamp = json.dumps({**basis, "index": ["age"]}).encode()
     return replace(frame_sheet(frame), stamp=stamp.decode(errors="replace") if stamp else None)
