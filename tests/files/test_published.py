@@ -51,7 +51,7 @@ def test_printed_tables_read_as_what_they_are(ilt):
     assert sparse.act.p_x(5, 60) == pytest.approx(ilt.act.p_x(5, 60), rel=1e-6)
     assert at.read(shared("printed/service_standard.csv")).loc[60, "exact_rx"] == pytest.approx(0.3)
     interest = at.read(shared("printed/compound_interest_6pct.csv"))
-    assert interest.loc[1, "un"] == 1.06
+    assert interest.loc[1, "un"] == pytest.approx(1.06, rel=1e-14)
 
 
 @needs_collection
