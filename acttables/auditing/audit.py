@@ -16,6 +16,7 @@ from acttables.auditing.report import Audit
 from acttables.errors import ActTablesError, require
 from acttables.files.finding.blocks import Block, Column, blocks_in
 from acttables.files.finding.found import Built, Found, distinguishing
+from acttables.files.finding.header import without_column_numbers
 from acttables.files.finding.interest import term_blocks
 from acttables.files.grids.opening import name_of, naming, sheets_of
 from acttables.files.picking import labelled, picked
@@ -44,7 +45,7 @@ def audit(path_or_frame: File, i: object = None, *, pick: object = None) -> Audi
     rate = None if i is None else single_rate(i)
     with naming(path_or_frame), np.errstate(all="ignore"):
         found = []
-        for sheet in sheets_of(path_or_frame):
+        for sheet in map(without_column_numbers, sheets_of(path_or_frame)):
             lives = [table for block in blocks_in(sheet) for table in _life_tables(block, rate)]
             found += lives or [
                 Found.of("interest", block, block.age, partial(_of_interest, block, rate))

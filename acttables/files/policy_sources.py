@@ -14,9 +14,10 @@ import pandas as pd
 
 from acttables.errors import ActTablesError, choose, require
 from acttables.files.grids import numerals
-from acttables.files.grids.opening import PARQUET, sheets_of
+from acttables.files.grids.encodings import code_page, decoded, encoding_of
+from acttables.files.grids.opening import PARQUET, sheets_of, unreadable
 from acttables.files.grids.sheet import Sheet, plain
-from acttables.files.grids.text import SPACES, decoded, encoding_of, separator_of
+from acttables.files.grids.text import SPACES, separator_of
 from acttables.files.grids.workbooks import COMPOUND, ZIP
 from acttables.policies.headings import is_known
 
@@ -44,7 +45,7 @@ def policy_source(
         with path.open("rb") as file:
             start = file.read(_HEAD)
     except OSError as error:
-        raise ActTablesError(f"cannot read {path}: {error.strerror}") from None
+        raise ActTablesError(unreadable(path, error)) from None
     require(len(start.strip()) > 0, "it is empty")
     if start.startswith((ZIP, COMPOUND)):
         return _from_sheets(sheets_of(path), names, sheet)
@@ -232,7 +233,7 @@ def _surveyed(path: Path, encoding: str, *, is_given: bool) -> tuple[str, int]:
         while block := file.read(2**22):
             try:
                 text = decoder.decode(block)
-            except UnicodeDecodeError:
-                return _surveyed(path, "cp1252", is_given=True)
+            except UnicodeDecodeError as error:
+                return _surveyed(path, code_page(block[max(error.start - 100, 0) :]), is_given=True)
             lines += text.count("\n") or text.count("\r")
     return encoding, lines

@@ -22,7 +22,7 @@ from acttables.frames.select_making import LAYOUTS
 File: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str] | pd.DataFrame
 
 _GIVEN = {
-    "life": ("qx", "px", "mx", "nqx"),
+    "life": ("qx", "px", "dx", "mx", "nqx"),
     "decrement": ("dx", "qx", "independent", "force"),
     "scale": ("scale",),
     "curve": ("spot", "forward"),
@@ -93,8 +93,8 @@ def read(
     per
         What the rates are out of: 1, 100 or 1000, say.
     given
-        What the rates are, if not qx: "px", central rates "mx", or "nqx" for groups of ages; as in
-        `decrement_table`; "scale"; or for a curve, "spot" or "forward".
+        What the rates are, if not qx: "px", "dx", central rates "mx", or "nqx" for groups of ages;
+        as in `decrement_table`; "scale"; or for a curve, "spot" or "forward".
     rows
         For a select table, as in `select_table`, where the file does not show it.
     first_age
@@ -102,7 +102,7 @@ def read(
     i, fractional, radix, close
         As in `life_table`. A file that acttables wrote has its own.
     encoding
-        For text with no byte-order mark that is in neither UTF-8 nor Windows-1252.
+        For text whose letters come out wrong: "cp1250", say.
 
     Examples
     --------
@@ -143,7 +143,7 @@ def read(
         described = {
             "kind": found.kind,
             **basis_of(table),
-            "name": _name(found, label, path, len(tables)),
+            "name": _name(found, label, path, sum(t.listed or t is found for t in tables.values())),
         }
         table.attrs[KEY] = described | {"source": name_of(path), "read": where | cells}
     return table

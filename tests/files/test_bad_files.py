@@ -1,3 +1,4 @@
+import gzip
 import io
 import re
 import zipfile
@@ -63,6 +64,9 @@ FAULTS = {
     "cut XML": ("<XTbML><Table>", "damaged or cut short"),
     "encrypted": (b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "encrypted"),
     "other zip": (zipped({"a.txt": "b"}), "no workbook"),
+    "gzip": (gzip.compress(PLAIN.encode()), "unpack it first"),
+    "cut page": ("<table><tr><td>0<td>0.1<tr><td>1<td>0.2", "cut short"),
+    "vast cell": ("<table><tr><td rowspan=999999 colspan=999999>1</table>", "10,000,000 cells"),
     "binary": (bytes(range(256)) * 9, "not text"),
     "entity": (ENTITY, "XML entities"),
     "entity in a workbook": (zipped({"xl/sharedStrings.xml": ENTITY}), "XML entities"),

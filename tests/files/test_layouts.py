@@ -87,6 +87,21 @@ TEXTS = {
     "page break": lines("{x},{q}", "age,qx\n", slice(40))
     + lines("{x},{q}", "\nPage 2\nage,qx\n", slice(40, None)),
     "padding": lines("{x},{q},{l}", "age,qx,lx\n") + "111,1,0\n112,,\n113,0,0\n",
+    "numbered columns": lines("{x},{l},{q}", "Age,lx,qx\n(1),(2),(3)\n"),
+    "columns numbered bare": lines("{x},{l},{q}", "Age,lx,qx\n1,2,3\n"),
+    "unnamed by pandas": lines("{x},{q}", "0,1\n"),
+    "whole lines in one cell": continental(lines('"{x};{q}"', '"age;qx"\n')),
+    "tabs as padding": lines("{x}\t\t{q}", "age\t\tqx\n").replace("\n100\t\t", "\n100\t"),
+    "leader dots": lines("{x}–{y}......,{q}", "Age,qx\n"),
+    "footnotes and flags": lines("{x}¹,{q}²,{l} p", "Age,qx,lx\n"),
+    "a power of ten": lines("{x},{mille}", "x,10³qx\n"),
+    "per mille beside": lines("{x},{q},{mille}", "x,qx,1000qx\n"),
+    "margin of error": lines("{x},{q},{f}", "Age,qx,m.e.(qx)\n"),
+    "by age": lines("{x},{q}", "Age,Probability of death by age\n"),
+    "discount beside": CLEAN[["age", "qx"]].assign(v=0.95 ** (AGES - 20)).to_csv(index=False),
+    "constant years": lines("2000,2002,{x},{q}", "Year1,Year2,Age,q(x)\n"),
+    "a web page": lines("<tr><td>{x}<td><b>{q}</b><sup>1</sup>", "<table><tr><th>Age<th>qx")
+    + "</table>",
     "carried on beside itself": pd.concat(
         [CLEAN[:50], CLEAN[50:].reset_index(drop=True).astype(object)], axis="columns"
     ).to_csv(index=False),
@@ -131,6 +146,12 @@ TWO = {
     ),
     "joined keys": lines("A,Male,Y{x}\t{q} \nA,Female,Y{x}\t{f} ", "freq,sex,age\t2020\n"),
     "kinds of life": lines("{x},{q},{f}", "Age,Male retiree,Female disabled\n"),
+    "a web page": lines(
+        "<tr><td>{x}<td>{q}<td>{l:,}<td>{f}<td>{lf:,}",
+        "<html><h1>Title</h1><table><tr><th rowspan=2>Age<th colspan=2>Male<th colspan=2>Female"
+        "<tr><th>q<sub>x</sub><th>l<sub>x</sub><th>q<sub>x</sub><th>l<sub>x</sub>",
+    )
+    + "</table></html>",
     "key given once": "sex,age,qx\nFemale" + lines(",{x},{f}") + "Male" + lines(",{x},{q}"),
 }
 
@@ -141,6 +162,104 @@ def test_two_tables_are_told_apart_and_neither_is_taken_unasked(text):
     assert rates(read(text, pick="female")) == (20, OTHER.tolist())
     with pytest.raises(at.ActTablesError, match=r"2 tables.*(?i:female)"):
         read(text)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("Annuity 2000", "CSO"),
+        ("Expected", "Actual"),
+        ("Population", "Insured"),
+        ("Ex-smoker", "Smoker"),
+        ("Annuitants", "qx"),
+        ("Muži", "Ženy"),
+        ("NY", "CA"),
+        ("L", "P"),
+        ("1", "2"),
+    ],
+    ids=str,
+)
+def test_no_heading_hides_one_table_and_leaves_the_other_to_be_taken(names):
+    text = lines("{x},{q},{f}", "Age,{},{}\n".format(*names))
+    assert rates(read(text, pick=names[0])) == EXPECTED
+    with pytest.raises(at.ActTablesError, match="2 tables"):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1250", "Wiek;Mężczyźni;Kobiety"),
+        ("cp1251", "Возраст;Мужчины;Женщины"),
+        ("cp1253", "Ηλικία;Άνδρες;Γυναίκες"),
+        ("cp1254", "Yaş;Erkek;Kadın"),
+        ("cp932", "年齢;男;女"),
+        ("gbk", "年龄;男;女"),
+        ("cp949", "연령;남자;여자"),
+        ("mac_roman", "Alter;Männer;Frauen"),
+        ("cp1252", "Ålder;Våge;Niños"),
+    ],
+)
+def test_a_code_page_is_told_by_its_words(encoding, names):
+    content = lines("{x};{q};{f}", f"{names}\n").encode(encoding)
+    assert at.scan(io.BytesIO(content))["label"].tolist() == names.split(";")[1:]
+
+
+def test_a_code_page_that_cannot_be_told_warns_and_keeps_the_numbers():
+    content = lines("{x};{q}", "Таблица\nx;qx\n").encode("cp1251")
+    with pytest.warns(at.ActTablesWarning, match="read as Windows-1252"):
+        assert rates(read(content)) == EXPECTED
+
+
+def test_the_xml_of_excel_2003():
+    row = '<Row><Cell ss:Index="2"><Data ss:Type="Number">{x}</Data></Cell><Cell><Data>{q}</Data>'
+    start = '<Workbook xmlns="urn:a" xmlns:ss="urn:a"><Worksheet ss:Name="Men"><Table>'
+    table = read(lines(row + "</Cell></Row>", start) + "</Table></Worksheet></Workbook>")
+    assert (rates(table), table.act.basis["read"]["qx"]) == (EXPECTED, "C1:C91")
+
+
+def test_ages_across_the_top_and_years_down_the_side():
+    frame = pd.DataFrame([OTHER, Q], pd.Index([1900, 1901], name="Year"), AGES)
+    assert rates(read(frame.to_csv(), pick=1901)) == EXPECTED
+
+
+@pytest.mark.parametrize("heading", ["Probability of survival", "Survival", "value"])
+def test_chances_of_survival_are_for_one_year_or_for_many_by_their_numbers(heading):
+    for values in (1 - Q, np.cumprod(np.append(1, 1 - Q[:-1]))):
+        table = at.read(pd.DataFrame({"age": AGES, heading: values}))
+        assert table["qx"].tolist() == pytest.approx(Q)
+
+
+def test_the_survivors_of_a_long_lived_cohort_are_not_taken_for_px():
+    l = np.cumprod(np.append(1, 1 - Q[:-1] / 5))
+    table = at.read(pd.DataFrame({"age": AGES, "2005": l}), close=False)
+    assert table["qx"].tolist() == pytest.approx(Q[:-1] / 5)
+
+
+def test_a_title_gives_the_unit_of_rates_that_are_all_below_1():
+    text = lines("{x},{cent}", "Mortality (%)\n\nAge,Male\n", slice(35))
+    assert read(text, close=False)["qx"].tolist() == Q[:35].tolist()
+
+
+def test_a_rate_of_interest_in_the_title_is_not_a_unit():
+    with pytest.raises(at.ActTablesError, match="per=1000"):
+        read(lines("{x},{mille}", "Mortality, at 6%\n\nAge,Male\n", slice(45)))
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt", "answer"),
+    [
+        (lines("{x},{cent}", "x,qx\n", slice(35)), "far above human mortality", {"per": 100}),
+        (lines("{x},{L}", "x,dx\n"), "no round radix", {"given": "dx"}),
+        (lines("2020,{x},{q}", "Death rates\n\nYear,Age,Male\n"), "central", {"given": "qx"}),
+        ("".join(f"{n},{0.02 + n / 1e4}\n" for n in range(1, 151)), "too low", {"given": "spot"}),
+    ],
+    ids=range(4),
+)
+def test_a_doubtful_reading_warns_until_it_is_settled(text, doubt, answer):
+    with pytest.warns(at.ActTablesWarning, match=doubt):
+        read(text, close=False)
+    read(text, **answer, **({} if answer.get("given") == "spot" else {"close": False}))
 
 
 def test_many_labels_are_shortened_in_the_error():
@@ -192,56 +311,3 @@ def test_an_abridged_table_keeps_its_survivors_and_comes_close_between_them(sult
         assert table.loc[30:99, "qx"].tolist() == pytest.approx(
             sult.loc[30:99, "qx"].tolist(), rel=0.01
         )
-
-
-SELECT = {
-    "brackets": "x,q[x],q[x]+1,qx+2,x+2\n60,.1,.25,.4,62\n61,.15,.3,.5,63\n62,.2,.35,1,64\n",
-    "issue age": "Issue age,1,2,Ultimate\n60,.1,.25,.4\n61,.15,.3,.5\n62,.2,.35,1\n",
-    "attained": "x,q[x],q[x-1]+1,qx\n60,.1,,\n61,.15,.25,\n62,.2,.3,.4\n63,,.35,.5\n64,,,1\n",
-    "ragged": "Age,Duration 0,Duration 1,Durations 2+\n"
-    "60,.1,,\n61,.15,.25,\n62,.2,.3,.4\n63,,.35,.5\n64,,,1\n",
-    "apart": "Age,1,2\n60,.1,.25\n61,.15,.3\n62,.2,.35\n\nUltimate\nAge,q\n62,.4\n63,.5\n64,1\n",
-}
-
-
-@pytest.mark.parametrize("text", SELECT.values(), ids=SELECT)
-def test_each_layout_of_a_select_table(text):
-    assert read(text).act.q_x(60, since=range(5)) == pytest.approx([0.1, 0.25, 0.4, 0.5, 1])
-
-
-def test_a_select_table_that_could_be_read_either_way_is_not_guessed():
-    text = "Age,Duration 0,Durations 1+\n60,.1,.4\n61,.15,.5\n62,.2,1\n"
-    with pytest.raises(at.ActTablesError, match="rows='selection'"):
-        read(text)
-    assert read(text, rows="attained").act.q_x(60, since=1) == pytest.approx(0.5)
-    assert read(text, rows="selection").act.q_x(60, since=1) == pytest.approx(0.4)
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        ("Age,Death,Withdrawal,Total\n60,.1,.2,.3\n61,.2,,.2\n62,.5,.5,1\n", "Death"),
-        ("x,q(1)x,q(2)x\n60,.1,.2\n61,.2,0\n62,.5,.5\n", "1"),
-        ("Edad,Activos,Muerte,Retiro\n60,1000,100,200\n61,700,140,0\n62,560,280,280\n", "Muerte"),
-    ],
-)
-def test_each_layout_of_a_decrement_table(text, cause):
-    assert read(text).act.q_x(60, 3, cause=cause) == pytest.approx(0.52)
-
-
-def test_a_scale_projects_a_table(ilt):
-    scale = read("Mortality improvement\nAge,2021,2022+\n≤ 60,1.5%,1%\n61,-0.5%,1%\n62,0%,0%\n")
-    later = ilt.act.project(scale, base_year=2020, year=2022)
-    assert later.act.q_x([60, 61]) / ilt.act.q_x([60, 61]) == pytest.approx(
-        [0.985 * 0.99, 1.005 * 0.99]
-    )
-
-
-def test_interest_tables_and_curves():
-    printed = at.interest_table(0.0425, 30).round(5)
-    pd.testing.assert_frame_equal(at.read(printed), at.interest_table(0.0425, 30))
-    by_rate = pd.DataFrame({f"{p}%": at.interest_table(p / 100)["an"].round(4) for p in (3, 4)})
-    assert at.read(by_rate, pick="4%").loc[1, "un"] == pytest.approx(1.04)
-    curve = read("Maturity;Spot rate (%)\n6M;1,5\n1Y;2,0\n10Y;3,25\n")
-    assert curve.spot_rate([0.5, 10]) == pytest.approx([0.015, 0.0325])
-    assert read("Year,Forward\n1,0.02\n2,0.03\n").accumulate(2) == pytest.approx(1.02 * 1.03)

@@ -15,7 +15,7 @@ _INFANT = re.compile(
     r"(<|y_?lt|under|less than|unter|moins d|menos de|menor de)\D{0,3}1\D{0,12}", re.I
 )
 _AGE = re.compile(
-    r"""(?:[\[(≥≤>=\s]*|<=\s?|y(?:_?ge)?|(?:ages?|de|von|ab)\s)
+    r"""(?:[\[(≥≤>=\s]*|<=\s?|y(?:_?ge)?|(?:ages?|de|von|ab)[\s_])
     (?P<age>\d{1,3})(?:[.,]0)?
     (?P<range>[^\d.]{1,14}\d{1,3})?
     (?P<words>[^\d.][^\d]{0,24})?""",
@@ -29,7 +29,7 @@ _OPEN = re.compile(r"[+≥>]|ge\d|over|more|above|older|plus|mais|m[áa]s|mehr|�
 
 def ages_in(sheet: Sheet, column: int) -> Floats:
     """The age that each cell of a column gives, or NaN."""
-    values = sheet.values[:, column]
+    values = np.round(sheet.values[:, column], 9)
     ages = np.where(
         (values >= 0) & (values <= OLDEST) & (values == np.floor(values)), values, np.nan
     )
@@ -75,7 +75,7 @@ def faults(ages: Floats) -> list[tuple[int, str]]:
 
 @lru_cache(maxsize=4096)
 def _age(cell: str) -> float:
-    text = plain(cell)
+    text = plain(cell).rstrip(". ")
     if _INFANT.fullmatch(text):
         return 0.0
     parts = _AGE.fullmatch(text)

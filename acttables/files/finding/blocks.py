@@ -44,6 +44,12 @@ class Column:
     def letter(self) -> str:
         return letters(int(self.columns[0]))
 
+    @property
+    def shows_percent(self) -> bool:
+        """Whether its cells have a sign of their own, so that they need no more scaling."""
+        is_figure = np.isfinite(self.values) & (self.values != 0)
+        return self.sheet.is_percent(*self.cell(int(np.argmax(is_figure))))
+
     def cell(self, k: int) -> tuple[int, int]:
         return int(self.rows[k]), int(self.columns[k])
 
@@ -123,7 +129,7 @@ def _age_columns(sheet: Sheet, runs: list[Run], named: object) -> _Heads:
         if named is not None:
             is_letter = str(named) == letters(run.column)
             return 2 * (is_letter or words.tokens(named) in map(words.tokens, texts)) - 1
-        if texts and words.NOT_AGE.search(texts[-1]):
+        if texts and words.NOT_AGE.search(texts[-1]) and not _heads_years(sheet, run):
             return -1
         is_age = any(words.AGE.search(text) and len(text) < 40 for text in texts)
         return (
@@ -146,6 +152,13 @@ def _age_columns(sheet: Sheet, runs: list[Run], named: object) -> _Heads:
         is_repeat = "+" in "".join(headings(run)[-1:]) and any(columns[beside] < run.column)
         (heads.dropped if ranks[k] < 0 or is_outranked or is_repeat else heads.kept).append(run)
     return heads
+
+
+def _heads_years(sheet: Sheet, run: Run) -> bool:
+    """Whether the heading in the corner is that of the calendar years beside it."""
+    beside = sheet.values[run.top - 1, run.column + 1 : run.column + 3]
+    is_years = beside.size and np.all((beside > 1700) & (beside < 2300))
+    return bool(is_years and sheet.text(run.top - 1, run.column).casefold().startswith("year"))
 
 
 def _gives_way(run: Run, other: Run, *, is_headed: bool) -> bool:

@@ -1,8 +1,12 @@
 """The headings and titles above a block of numbers."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from acttables.arrays import Ints
 from acttables.files.grids.sheet import Sheet
 
 _HEADING_ROWS = 6
@@ -48,6 +52,45 @@ def header_above(
     return Header(own, shared, _titles(sheet, top, floor, span, headed))
 
 
+def without_column_numbers(sheet: Sheet) -> Sheet:
+    """Print numbers its columns in a row under their headings, which would pass for an age's."""
+    has_text = np.isinf(sheet.values).sum(axis=1) > 1
+    has_text[:-1] &= sheet.is_filled[1:].sum(axis=1) > 1
+    under = np.flatnonzero(has_text[:-2] & (sheet.is_number[2:].any(axis=1) | ~has_text[2:])) + 1
+    rows = [row for row in under[:2000].tolist() if _numbers_its_columns(sheet, row)]
+    rows += [0] * _is_headed_by_position(sheet)
+    return sheet.with_blank(rows) if rows else sheet
+
+
+def _is_headed_by_position(sheet: Sheet) -> bool:
+    """pandas heads unnamed columns 0, 1, 2."""
+    first = sheet.values[0]
+    is_counting = first.size > 1 and np.array_equal(first, np.arange(first.size))
+    return bool(is_counting and len(sheet.values) > 1 and sheet.values[1, 0] != 1)
+
+
+def _numbers_its_columns(sheet: Sheet, row: int) -> bool:
+    places = np.flatnonzero(sheet.is_filled[row])
+    # A spreadsheet takes (1) for -1.
+    parts = [re.fullmatch(r"[-(\[]?(\d{1,2})[)\]]?", sheet.text(row, k)) for k in places[:2]]
+    if not all(parts) or sheet.is_filled[row + 1, : places[0]].any():
+        return False
+    texts = [sheet.text(row, k).strip("-()[]") for k in places.tolist()]
+    first = int(texts[0])
+    is_counting = first <= 1 and texts == [str(first + k) for k in range(places.size)]
+    is_headed = sheet.is_filled[max(row - _HEADING_ROWS, 0) : row, places[0]].any()
+    is_data = (
+        places.size < 3 and sheet.values[row + 1, places[0]] == sheet.values[row, places[0]] + 1
+    )
+    return bool(is_counting and is_headed and not is_data and _is_each_named(sheet, row, places))
+
+
+def _is_each_named(sheet: Sheet, row: int, places: Ints) -> bool:
+    """Durations stand under one label that they share, and numbered columns each under its own."""
+    above = np.isinf(sheet.values[max(row - _HEADING_ROWS, 0) : row, places])
+    return bool(above.any(axis=0).mean() > 0.7)
+
+
 def _groups(columns: Sequence[int], own: Mapping[int, tuple[str, ...]]) -> list[list[int]]:
     """The columns, cut wherever the first one's heading comes again."""
     groups: list[list[int]] = []
@@ -78,7 +121,11 @@ def _titles(
     sheet: Sheet, top: int, floor: int, span: Sequence[int], headed: Sequence[int]
 ) -> tuple[str, ...]:
     """The other lines above, the nearest first."""
-    lines = []
+    lines, first, rows = [], span[0], range(top, min(top + 2, len(sheet.cells)))
+    # A title may start over a column such as the year, which is the same from row to row.
+    while first and len({sheet.text(row, first - 1) for row in rows} - {""}) == 1:
+        first -= 1
+    span = range(first, span[-1] + 1)
     for row in range(top - 1, max(floor, top - _TITLE_ROWS), -1):
         if row not in headed:
             columns = span if sheet.is_filled[row, span].any() else range(span[-1] + 1)

@@ -7,16 +7,15 @@ from functools import partial
 
 import numpy as np
 
-from acttables.arrays import Floats
+from acttables.arrays import Floats, Mask
 from acttables.errors import show
-from acttables.files.finding import words
 from acttables.files.finding.blocks import Block, Column
-from acttables.files.finding.found import Built, Found, Options, distinguishing, filled, refuse
+from acttables.files.finding.curves import curve, is_curve
+from acttables.files.finding.found import Built, Found, Options, distinguishing, refuse
 from acttables.files.finding.header import header_above
-from acttables.files.grids.numerals import number, scaled
+from acttables.files.grids.numerals import number
 from acttables.files.grids.sheet import Sheet
 from acttables.frames.agreement import half_unit
-from acttables.interest.curve import Curve
 from acttables.interest.fitting import best_rate, functions_at
 from acttables.interest.tables import interest_table
 
@@ -25,8 +24,6 @@ _TERM = re.compile(
 )
 _TENOR = re.compile(r"(\d+(?:[.,]\d+)?)\s*(y|m|w|d)[a-z]*\.?", re.IGNORECASE)
 _PER_YEAR = {"y": 1, "m": 12, "w": 365 / 7, "d": 365}
-_CURVE = re.compile(r"spot|zero|forward|yield|curve|rate|zins|taux|tasa", re.IGNORECASE)
-_NOT_SPOT = re.compile(r"\bpar\b|swap|constant maturity|coupon(?<!zero.coupon)", re.IGNORECASE)
 
 
 def term_blocks(sheet: Sheet) -> Iterator[Block]:
@@ -36,8 +33,8 @@ def term_blocks(sheet: Sheet) -> Iterator[Block]:
         if len(heading) > 40 or not _TERM.search(heading):
             continue
         below = np.flatnonzero(sheet.is_filled[row + 1 : row + 2000, k]) + row + 1
-        terms = np.array([_term(sheet, j, k) for j in below]) / (
-            12 if "month" in heading.casefold() else 1
+        terms = np.array([_term(sheet, j, k) for j in below]) / _per_year(
+            heading, sheet.is_number[below, k]
         )
         is_term = (terms >= 0) & (terms < 1000)
         rows, terms = below[is_term], terms[is_term]
@@ -70,10 +67,16 @@ def interest_tables(block: Block, options: Options) -> Iterator[Found]:
     curves = [
         column
         for column, fit in fits.items()
-        if fit is None and not by_rate and _is_curve(block, column)
+        if fit is None and not by_rate and is_curve(block, column, options)
     ]
     for column, name in zip(curves, distinguishing([c.headings for c in curves]), strict=True):
-        yield Found.of("curve", block, column, partial(_curve, block, column, options), name)
+        yield Found.of("curve", block, column, partial(curve, block, column, options), name)
+
+
+def _per_year(heading: str, is_bare: Mask) -> Floats:
+    """The heading gives the unit of those terms that have none of their own."""
+    unit = re.search(r"\b(month|week|day)", heading.casefold())
+    return np.where(is_bare, _PER_YEAR[unit[1][0]] if unit else 1, 1.0)
 
 
 def _term(sheet: Sheet, row: int, column: int) -> float:
@@ -81,13 +84,6 @@ def _term(sheet: Sheet, row: int, column: int) -> float:
     if tenor:
         return number(tenor[1]) / _PER_YEAR[tenor[2].casefold()]
     return float(sheet.values[row, column]) if sheet.is_number[row, column] else math.nan
-
-
-def _is_curve(block: Block, column: Column) -> bool:
-    about = " | ".join(column.headings)
-    is_other = words.MORTALITY.search(about) or re.search(r"lapse|claim|factor", about, re.I)
-    is_said = _CURVE.search(f"{about} | {block.context} | {block.sheet.name}")
-    return bool(is_said and not is_other and np.abs(column.numbers).max() < 60)
 
 
 def _table(block: Block, i: float, columns: list[tuple[Column, str]]) -> Built:
@@ -106,35 +102,3 @@ def _table(block: Block, i: float, columns: list[tuple[Column, str]]) -> Built:
             )
     cells = {function: column.extent() for column, function in columns}
     return Built(interest_table(i, terms.tolist()), {"n": block.age.extent(), **cells})
-
-
-def _curve(block: Block, column: Column, options: Options) -> Built:
-    part, about = filled(column), " | ".join(column.headings)
-    values: Floats = column.values[part]
-    for k in np.flatnonzero(~np.isfinite(values))[:1] + part.start:
-        refuse(column, k, f"the rate for the term {show(block.ages[k])} is not a number")
-    kind = options.given or ("forward" if "forward" in about.casefold() else "spot")
-    if options.given is None and _NOT_SPOT.search(about if _CURVE.search(about) else block.context):
-        refuse(
-            column,
-            part.start,
-            "these are par or swap rates, and a curve needs spot or forward ones",
-        )
-    largest, is_percent = np.abs(values).max(), words.per(f"{about} | {block.context}") == 100
-    if options.per is None and 0.25 <= largest < 1 and not is_percent:
-        refuse(column, part.start, "these rates could be percent or not: pass per=100 or per=1")
-    is_scaled = largest >= 1 or (
-        is_percent and not column.sheet.is_percent(*column.cell(part.start)) and largest >= 0.25
-    )
-    per = options.per or (100 if is_scaled else 1)
-    is_future = block.ages[part] > 0
-    make = Curve.forward if kind == "forward" else Curve.spot
-    if kind == "forward" and not is_future.all():
-        refuse(
-            column,
-            part.start,
-            "forward rates are given by the end of their period, so none is at 0",
-        )
-    return Built(
-        make([scaled(v, per) for v in values[is_future].tolist()], block.ages[part][is_future]), {}
-    )

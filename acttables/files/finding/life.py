@@ -89,14 +89,45 @@ def _guessed(block: Block, columns: Sequence[Column]) -> list[Source]:
         sources = sources or [
             Source(role, c) for c in roles.get(role, []) if c in stated or role != "dx"
         ]
+    sources = _without_repeats(sources)
+    sources += [Source("qx", c, is_guess=True) for c in _rivals(sources, columns, stated)]
     return sorted(sources, key=lambda source: columns.index(source.main))
+
+
+def _without_repeats(sources: list[Source]) -> list[Source]:
+    """Of qx and 1000qx, the one with survivors, or else with more digits."""
+
+    def is_repeat(one: Source, other: Source) -> bool:
+        a, b = one.main.values, other.main.values
+        return one.role == other.role and (rates.is_rescaled(a, b) or rates.is_rescaled(b, a))
+
+    if len(sources) > 8:
+        return sources
+    best = sorted(sources, key=lambda s: (s.survivors is None, -rates.digits(s.main.numbers)))
+    return [s for k, s in enumerate(best) if not any(is_repeat(s, other) for other in best[:k])]
+
+
+def _rivals(sources: list[Source], columns: Sequence[Column], stated: set[Column]) -> list[Column]:
+    """A heading such as "Annuity 2000" must not hide one table, and leave another to be taken."""
+    mains = [source.main for source in sources]
+    if not sources or any(source.role != "qx" or source.survivors for source in sources):
+        return []
+    has_symbols = bool(stated & set(mains))
+    return [
+        column
+        for column in columns
+        if column not in mains and not (has_symbols and column in stated)
+        if all(rates.are_rivals(column.values, main.values) for main in mains[:1])
+    ]
 
 
 def _role(block: Block, column: Column) -> tuple[str | None, bool]:
     """What the headings make of a column, and whether by a symbol of its own."""
     for text in column.own:
         role = words.symbol(text)
-        if role and len(text) < 120:
+        # A lone letter may as well stand for a sex or a class of life.
+        is_class = len(text) == 1 and role != "qx" and rates.looks_like_rates(column.numbers)
+        if role and len(text) < 120 and not (is_class and column.numbers.max() <= 1):
             return role, True
     if not rates.is_full(column):
         return "other", False
@@ -107,8 +138,13 @@ def _role(block: Block, column: Column) -> tuple[str | None, bool]:
     hints += [role for role in map(words.symbol, block.titles[:3]) if role in ("qx", "lx", "mx")]
     role = next(filter(None, hints), None)
     per = words.per(" | ".join(column.own)) or 0
-    if role in (None, "qx") and column.numbers[0] < column.numbers[-1] <= per >= 1000:
+    is_rate = role in (None, "qx") or (role == "dx" and rates.looks_like_rates(column.numbers))
+    if is_rate and column.numbers[0] < column.numbers[-1] <= per >= 1000:
         return "qx", False
+    if role in (None, "px", "lx") and 0.5 < column.numbers[0] <= column.numbers.max() <= 1:
+        kind = rates.kind_of_survival(block.ages, column.values)
+        if role == "lx" or (kind and role) or (kind == "px" and column.numbers.size > 20):
+            return kind or "other", False
     if role is None:
         about = " ".join([*column.headings, *(t for t in block.titles if t.startswith("Content"))])
         is_other = words.NOT_MORTALITY.search(about) and not words.MORTALITY.search(about)
@@ -163,4 +199,4 @@ def _stands_alone(column: Column, has_others: bool) -> bool:
 
 
 def _is_sure(l: Column, is_paired: bool) -> bool:
-    return rates.has_round_radix(l.numbers) and not is_paired
+    return rates.has_round_radix(l.numbers) and not is_paired and not rates.is_discount(l.numbers)

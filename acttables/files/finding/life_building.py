@@ -10,6 +10,7 @@ from acttables.errors import ActTablesError, show, warn
 from acttables.files.finding import rates, words
 from acttables.files.finding.ages import ages_in, is_abridged, is_open_group
 from acttables.files.finding.blocks import Block, Column
+from acttables.files.finding.doubts import doubts
 from acttables.files.finding.found import Built, Options, check_ages, checked, filled, refuse
 from acttables.frames.agreement import disagreement
 from acttables.frames.making import life_table
@@ -45,13 +46,9 @@ def build_life(block: Block, source: Source, options: Options) -> Built:
         data = {"qx": q[:-1] if is_cut else q}
     if "method" not in record:
         _check_neighbours(block, source, part)
-    if source.is_guess and re.search(
-        r"death rates?\b", block.titles[0] if block.titles else "", re.I
-    ):
-        warn(
-            "the title says death rates, which were taken as qx: pass given='mx' if they are "
-            "central rates, or given='qx' to confirm"
-        )
+    if source.survivors is None and options.given is None:
+        for doubt in doubts(block, source.main, source.is_guess, data, part, options.per):
+            warn(doubt)
     table = life_table(first_age=int(block.ages[part.start]), **data, **making)
     return Built(table, {"age": block.age.extent(part), **record})
 

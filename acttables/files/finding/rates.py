@@ -39,8 +39,31 @@ def looks_like_survivors(values: Floats) -> bool:
     return bool(falls.size and values[0] > values[-1] >= 0 and np.mean(falls > 0) <= 0.03)
 
 
+def is_near_a_radix(total: float) -> bool:
+    return abs(float(f"{total:.0e}") - total) <= 1e-3 * total
+
+
 def has_round_radix(values: Floats) -> bool:
     return bool(values[0] >= 1 and float(f"{values[0]:.0e}") == values[0])
+
+
+def kind_of_survival(ages: Floats, values: Floats) -> str | None:
+    """Whether chances of survival are for one year, "px", or from the first age, "lx"."""
+    known = np.isfinite(values)
+    ages, values = ages[known], values[known]
+    if values[0] == 1 and looks_like_survivors(values):
+        return "lx"
+    # Survivors fall by more than 5% in the year from 95 and 15% from 105, and px by less.
+    old = np.flatnonzero((ages[:-1] >= 95) & (ages[:-1] <= 105) & (values[1:] > 0))[-1:]
+    is_slow = np.any(values[old + 1] / values[old] > 0.95 - 0.01 * (ages[old] - 95))
+    has_rises = np.sum(np.diff(values) > 0) > 2 and values[:-1].min() > 0.5
+    return "px" if is_slow or has_rises else None
+
+
+def usual_rate(ages: Floats, q: Floats, youngest: int = 15, oldest: int = 55) -> float:
+    """The median rate between two ages, or 0 if the table has few of them."""
+    inside = q[(ages >= youngest) & (ages <= oldest) & np.isfinite(q)]
+    return float(np.median(inside)) if inside.size > 9 else 0.0
 
 
 def implied(l: Floats) -> Floats:
@@ -83,21 +106,57 @@ def are_central(m: Floats, q: Floats) -> bool:
     return bool(excess.size > 2 and np.median(np.abs(excess - 1)) < 0.15)
 
 
-def unit(block: Block, column: Column, survivors: Column | None = None) -> float:
-    """What a column's rates are out of: by the survivors, the headings, or their own size."""
+def ratios(one: Floats, other: Floats) -> Floats:
+    """One column over another, at the ages where both are above 0."""
+    is_known = np.isfinite(one + other) & (one > 0) & (other > 0)
+    return np.asarray(one[is_known] / other[is_known])
+
+
+def are_rivals(values: Floats, q: Floats) -> bool:
+    """Whether a column is other lives' mortality: of q's size, and not q's own mx or force."""
+    ratio = ratios(values, q)
+    if ratio.size < 10 or np.mean(np.abs(np.log10(ratio)) < 1) < 0.9:
+        return False
+    return bool(
+        looks_like_rates(values[np.isfinite(values)]) and np.quantile(np.abs(ratio - 1), 0.3) > 0.04
+    )
+
+
+def is_rescaled(values: Floats, q: Floats) -> bool:
+    """Whether a column is q again, per mille say."""
+    ratio = np.log10(ratios(values, q))
+    power = np.round(np.median(ratio)) if ratio.size > 2 else 0
+    return bool(power > 1 and np.median(np.abs(ratio - power)) < 1e-3)
+
+
+def digits(values: Floats) -> int:
+    return sum(len(f"{value:.12e}".partition("e")[0].rstrip("0")) for value in values.tolist())
+
+
+def is_discount(values: Floats) -> bool:
+    steps = ratios(values[1:], np.where(values > 0.05, values, 0)[:-1])
+    return bool(values[0] <= 1 and steps.size > 4 and np.ptp(steps) < 2e-3 and steps[0] < 0.999)
+
+
+def unit(block: Block, column: Column, survivors: Column | None = None, older: int = 0) -> float:
+    """What a column's rates are out of: by the survivors, the headings, or their own size.
+
+    The rates are for lives `older` than the ages beside them.
+    """
     values = column.numbers
     if survivors is not None:
         per, misfit = agreement(column.values, survivors.values)
         if misfit < 0.2 and per >= 1:
             return per
-    oldest = block.ages[filled(column)][-1]
+    oldest = block.ages[filled(column)][-1] + older
     is_large = np.mean(values > 1) > 0.05
     said = words.per(" | ".join(column.headings))
     if not is_large:
-        first = int(np.argmax(np.isfinite(column.values)))
+        if said is None and usual_rate(block.ages, column.values) > 0.02:
+            said = words.per(block.context)
         if said is None or (oldest >= 80 and values.max() <= 1):
             return 1.0
-        return 1.0 if column.sheet.is_percent(*column.cell(first)) else said
+        return 1.0 if column.shows_percent else said
     per = said or words.per(block.context) or 0
     if per and (said or values.max() <= per) and (said or oldest < 90 or values.max() > per / 10):
         return per

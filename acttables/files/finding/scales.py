@@ -17,6 +17,7 @@ from acttables.files.finding.found import (
     checked,
     distinguishing,
     filled,
+    refuse,
 )
 from acttables.files.grids.numerals import scaled
 
@@ -69,7 +70,15 @@ def _build(block: Block, columns: list[Column], options: Options) -> Built:
     check_ages(block, part)
     values = np.column_stack([checked(block, column, "the rate", part) for column in columns])
     said = words.per(" | ".join([*columns[0].headings, block.context]))
-    per = options.per or (1 if np.abs(values).max() < 0.25 else said or 100)
+    is_fraction = np.abs(values).max() < (0.1 if said else 0.25) or columns[0].shows_percent
+    if options.per is None and not said and np.all((values > 0.85) & (values < 1.05)):
+        refuse(
+            columns[0],
+            part.start,
+            "these look like factors, and a scale has the yearly rate, 1 less the factor. If they "
+            "are rates in percent, pass per=100",
+        )
+    per = options.per or (1 if is_fraction else said or 100)
     if per != 1:
         values = np.vectorize(lambda value: scaled(float(value), per))(values)
     labels = [int(column.heading[:4]) for column in columns] if len(columns) > 1 else ["rate"]

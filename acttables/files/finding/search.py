@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from acttables.files.finding.blocks import Block, Column, blocks_in
 from acttables.files.finding.decrements import decrement_tables, exits_in
 from acttables.files.finding.found import Found, Options
+from acttables.files.finding.header import without_column_numbers
 from acttables.files.finding.interest import interest_tables, term_blocks
 from acttables.files.finding.life import life_tables
 from acttables.files.finding.scales import scale_columns, scales
@@ -15,14 +16,22 @@ from acttables.files.grids.sheet import Sheet
 def tables_in(
     sheet: Sheet, options: Options, age: object = None, first_age: int | None = None
 ) -> list[Found]:
-    """Ages down a column, or failing that terms, or failing that ages along a row."""
+    """Ages or terms down a column, or failing that, along a row."""
     if not sheet.is_number.any():
         return []
-    found = list(_by_age(blocks_in(sheet, age, first_age), options))
-    if not found and age is None and options.qx is None and options.lx is None:
-        found = [table for block in term_blocks(sheet) for table in interest_tables(block, options)]
+    sheet = without_column_numbers(sheet)
+    found = _down(sheet, options, age, first_age)
     if not found and first_age is None and len(sheet.cells) < 2000:
-        found = list(_by_age(blocks_in(sheet.turned(), age), options))
+        found = _down(sheet.turned(), options, age, None)
+    return found
+
+
+def _down(sheet: Sheet, options: Options, age: object, first_age: int | None) -> list[Found]:
+    is_curve = options.given in ("spot", "forward")
+    found = [] if is_curve else list(_by_age(blocks_in(sheet, age, first_age), options))
+    if not found and age is None and options.qx is None and options.lx is None:
+        blocks = list(term_blocks(sheet)) or (blocks_in(sheet) if is_curve else [])
+        found = [table for block in blocks for table in interest_tables(block, options)]
     return found
 
 
@@ -30,7 +39,8 @@ def _by_age(blocks: list[Block], options: Options) -> Iterator[Found]:
     used: set[Column | None] = set()
     for block, following in zip(blocks, [*blocks[1:], None], strict=False):
         if options.qx is None and options.lx is None:
-            selects = [s for s in selects_in(block, following) if s.columns[0] not in used]
+            found = selects_in(block, following, is_said=options.rows is not None)
+            selects = [s for s in found if s.columns[0] not in used]
             yield from select_tables(selects, options)
             used.update(column for s in selects for column in (*s.columns, s.ultimate))
             exits = None if selects else exits_in(block)

@@ -25,13 +25,16 @@ from acttables.files.finding.found import (
 from acttables.frames.select_making import select_table
 
 _BRACKETED = re.compile(r"\[\s*x\s*(?P<back>[-−–]\s*\d+)?\s*\]\s*(?:\+\s*(?P<years>\d+))?", re.I)
+_YEAR = r"(?:policy |select )?(?:y(?:ea)?r|jahr|an(?:née|no|o)?|año|jaar)"
 _NUMBERED = re.compile(
-    r"(?:dur\w*|(?:policy |select )?y(?:ea)?r|[dtqk])?[\s_.=:]*"
-    r"(?P<years>\d{1,2})\s*(?P<on>\+|and .*|or .*)?",
+    rf"(?P<start>(?:ab|from|dès) )?(?:dur\w*|dauer|sel(?:ect)?|{_YEAR}|[dtqk])?[\s_.=:]*"
+    rf"(?P<years>\d{{1,2}})(?:(?:\.|st|nd|rd|th|e|re|º)? {_YEAR})?\s*(?P<on>\+|and .*|or .*)?",
     re.IGNORECASE,
 )
 _ATTAINED = re.compile(r"\[\s*x\s*[-−–]\s*\w+\s*\]", re.IGNORECASE)
-_ISSUE = re.compile(r"issue|entry|at selection|select age|^\[x\]$", re.IGNORECASE)
+_ISSUE = re.compile(
+    r"iss(ue|\.)|entry|eintritt|entrée|at selection|select age|^\[x\]$", re.IGNORECASE
+)
 
 
 class Select(NamedTuple):
@@ -43,18 +46,23 @@ class Select(NamedTuple):
     ultimate: Column | None = None
 
 
-def selects_in(block: Block, following: Block | None) -> Iterator[Select]:
+def selects_in(block: Block, following: Block | None, *, is_said: bool) -> Iterator[Select]:
     columns, k = block.columns, 0
     single = following if following and len(following.columns) == 1 else None
     while k < len(columns):
-        first, count = _duration(columns[k].heading), 1
+        is_label = np.unique(columns[k].numbers).size == 1 and columns[k].numbers[0] > 1
+        first, count = None if is_label else _duration(columns[k].heading), 1
         while first in (0, 1) and _duration_at(columns, k + count) == first + count:
             count += 1
         after = columns[k + count] if k + count < len(columns) else None
         if first in (0, 1) and after is not None and _is_ultimate(after, first + count):
             yield Select(block, columns[k : k + count], block, after)
             count += 1
-        elif first in (0, 1) and count > 1:
+        elif (
+            first in (0, 1)
+            and count > 1
+            and (is_said or single or count > 3 or not _is_code(columns[k]))
+        ):
             yield Select(
                 block, columns[k : k + count], single, single.columns[0] if single else None
             )
@@ -74,9 +82,15 @@ def select_tables(selects: Sequence[Select], options: Options) -> Iterator[Found
 @lru_cache(maxsize=4096)
 def _duration(heading: str) -> int | None:
     parts = _BRACKETED.search(heading) or _NUMBERED.fullmatch(heading)
-    if parts is None or parts.groupdict().get("on"):
+    if parts is None or parts.groupdict().get("on") or parts.groupdict().get("start"):
         return 0 if re.fullmatch(r"select( rates?)?", heading, re.IGNORECASE) else None
     return int(parts["years"] or 0)
+
+
+def _is_code(column: Column) -> bool:
+    """With no ultimate rates, bare headings 1 and 2 are sexes or tables, rather than durations."""
+    about = " ".join(column.headings)
+    return column.heading.isdigit() and not re.search(r"dur|select|year", about, re.IGNORECASE)
 
 
 def _duration_at(columns: Sequence[Column], k: int) -> int | None:
@@ -86,7 +100,7 @@ def _duration_at(columns: Sequence[Column], k: int) -> int | None:
 def _is_ultimate(column: Column, years: int) -> bool:
     parts = _NUMBERED.fullmatch(column.heading)
     if parts:
-        return bool(parts["on"]) and int(parts["years"]) == years
+        return bool(parts["on"] or parts["start"]) and int(parts["years"]) == years
     is_symbol = words.symbol(column.heading) in ("qx", "lx", "Lx") and "[" not in column.heading
     return is_symbol or any(words.ULTIMATE.search(text) for text in column.own)
 
@@ -108,25 +122,39 @@ def _description(block: Block) -> list[str]:
 
 
 def _build(select: Select, options: Options) -> Built:
-    block, later, ultimate = select.block, select.later, select.ultimate
+    block = select.block
     if is_abridged(block.ages):
         raise ActTablesError(
             f"{block.sheet.place()}: its select rates are for groups of ages at selection, "
             "and a select table needs a row for each age"
         )
+    if select.ultimate is None and options.rows:
+        select = Select(block, select.columns[:-1], block, select.columns[-1])
+    later, ultimate = select.later, select.ultimate
     if later is None or ultimate is None:
-        raise ActTablesError(f"{block.sheet.place()}: it has select rates but no ultimate ones")
+        raise ActTablesError(
+            f"{block.sheet.place()}: it has select rates, and no column is headed as the ultimate "
+            "one. If its last is, pass rows='selection' or rows='attained'"
+        )
     check_ages(block)
     check_ages(later)
     is_lx = rates.looks_like_survivors(ultimate.numbers) and ultimate.numbers[0] >= 1
-    per = 1.0 if is_lx else options.per or rates.unit(later, ultimate)
-    values = np.column_stack([_numbers(block, column, per, is_lx) for column in select.columns])
     part = filled(ultimate)
-    last = pd.Series(_numbers(later, ultimate, per, is_lx), index=later.ages).iloc[part]
+    for owner, column in (*((block, c) for c in select.columns), (later, ultimate)):
+        checked(owner, column, "lx" if is_lx else "qx", filled(column), ends=False)
+    values = np.column_stack([column.values for column in select.columns])
+    last = pd.Series(ultimate.values[part], index=later.ages[part], copy=True)
 
     layout = options.rows or _layout(select, values, last, is_lx)
-    if later is block and layout == "selection":
-        last.index += len(select.columns)
+    older = len(select.columns) * (later is block and layout == "selection")
+    last.index += older
+    per = 1.0 if is_lx else options.per or rates.unit(later, ultimate, older=older)
+    if not is_lx:
+        whole = slice(0, block.ages.size)
+        values = np.column_stack(
+            [rates.probabilities(block, c, whole, per) for c in select.columns]
+        )
+        last[:] = rates.probabilities(later, ultimate, part, per)
     table = select_table(
         values,
         rows=layout,
@@ -138,12 +166,6 @@ def _build(select: Select, options: Options) -> Built:
     corners = select.columns[0].extent().split(":")[0], select.columns[-1].extent().split(":")[1]
     record = {"age": block.age.extent(), "select": ":".join(corners), "rows": layout, "per": per}
     return Built(table, record | {"ultimate": ultimate.extent(part)})
-
-
-def _numbers(block: Block, column: Column, per: float, is_lx: bool) -> Floats:
-    part, whole = filled(column), slice(0, block.ages.size)
-    checked(block, column, "lx" if is_lx else "qx", part, ends=False)
-    return column.values if is_lx else rates.probabilities(block, column, whole, per)
 
 
 def _layout(select: Select, values: Floats, ultimate: "pd.Series[float]", is_lx: bool) -> str:

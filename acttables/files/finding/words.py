@@ -11,7 +11,7 @@ def _any(*patterns: str) -> re.Pattern[str]:
 
 AGE = _any(
     r"(?<![a-z])([aâ]ges?|alter\w*|edad|idades?|et[àa]|[åa]lder)(?![a-z])",
-    r"leeftijd|wiek|věk|ikä|возраст|年齢|年龄|연령",
+    r"leeftijd|wiek|v[ěe]k\b|ikä|életkor|vârst|yaş|usia|возраст|вік|ηλικ|العمر|年齢|年龄|年齡|연령",
     r"^\W*[xy](\s*\+\s*\d+)?\W*$",
 )
 NOT_AGE = _any(
@@ -20,15 +20,15 @@ NOT_AGE = _any(
     r"^\W*(duration|policy year|term\W+years?)\W*$",
 )
 DURATION = _any(r"^\W*(dur\w*|policy year|years? since \w+|select (year|period))\W*$")
-ULTIMATE = _any(r"(?<![a-z])ult")
+ULTIMATE = _any(r"(?<![a-z])q?ult")
 SELECT = _any(r"(?<![a-z])select")
-SCALE = _any(r"improve|projection scale|trend|verbesserung|^\W*scale\b")
+SCALE = _any(r"improve|projection scale|trend|verbesserung|^\W*(scale|AA[xy]?)\b")
 NOT_MORTALITY = _any(
     r"lapse|claim|incidence|persistency|remarriage|recovery|termination|withdrawal|premium",
     r"factors\b|salary|interest|yield",
 )
 MORTALITY = _any(r"mortal|death|dying|life table|sterb|décès|muerte|morte")
-TOTAL = _any(r"^\W*(total|all( causes)?|sum|τ|tau)\W*$")
+TOTAL = _any(r"^\W*(total( \w+)?|all( causes)?|sum|τ|tau|(?-i:T))\W*$")
 CAUSE = _any(
     r"death|mortality|withdraw|lapse|surrender|disab(?!led)|ill.?health|invalid|retire(?![ed])",
     r"terminat|turnover|accident|\bother\b|resign|dismiss",
@@ -45,29 +45,39 @@ _MALE = _any(
     r"(?![^\W\d_])|男"
 )
 _SYMBOL = re.compile(
-    r"""(?<![^\W\d_])(?P<before>n|(?<![\d.,_])\d+)?_?(?P<letter>[^\W\d_])\s?[_({\[]*\s?[xXyY]
+    r"""(?<![^\W\d_])(?![bB]y\b|[eE]x-)(?P<before>n|(?<![\d.,_])\d+)?_?(?P<letter>[^\W\d_])\s?[_({\[]*\s?[xXyY]
     (?![^\W\d_])""",
     re.VERBOSE,
 )
 _SYMBOLS = {"q": "qx", "Q": "qx", "l": "lx", "L": "Lx", "p": "px", "P": "px", "d": "dx", "m": "mx"}
 _SYMBOLS |= {"s": "Sx", "S": "Sx"}
-_UNCERTAINTY = _any(r"margin of|standard error|confidence|(?<![a-z])(ci|se)(?![a-z])")
+_UNCERTAINTY = _any(r"margin of|standard error|\bm\.e\.|confidence|(?<![a-z])(ci|se)(?![a-z])")
 _PHRASES = {
     "other": _any(
         r"expect|erwartung|esp[ée]ran|sperance|person.years|years lived|exposure|^population$",
-        r"annuity|force of|余命|^(mu|μ)(?![a-wz])",
+        r"annuity|force of|hazard|cumulative|余命|^(mu|μ)[xy]?(?![^\W\d_])|^nsp$",
     ),
     "mx": _any(r"central"),
-    "px": _any(r"probabilit\w+ (of|de) s[uo]\w*v|survival prob|überlebenswahr|生存率"),
-    "qx": _any(r"probab|wahrsch|quotient|mortalit|death rate|sterftekans|d[öø]dsrisk|死亡率"),
-    "lx": _any(r"surviv|lives|alive|living|überlebende|sobreviv|sopravviv|levende|生存数"),
+    "px": _any(r"probabilit\w+ (of|de) s[uo]\w*v|survival (prob|rate)|überlebenswahr|生存率"),
+    "qx": _any(
+        r"probab|wahrsch|quotient|mortali[td]|death rate|riesgo de muerte|sterftekans|d[öø]dsrisk",
+        r"死亡率",
+    ),
+    "lx": _any(r"surviv|superviv|lives|alive|living|überlebende|sobreviv|sopravviv|levende|生存数"),
     "dx": _any(r"deaths|dying|gestorbene|décès|defunciones|óbitos|decessi|死亡数"),
 }
 _PER = [
     (100_000, _any(r"(per|pour|por|je|pro|/|[x×*])\s*100[ ,.]?000(?!\d)|^100[ ,.]?000\s*\W?q")),
     (10_000, _any(r"(per|pour|por|je|pro|/|[x×*])\s*10[ ,.]?000(?!\d)|^10[ ,.]?000\s*\W?q")),
     (1000, _any(r"‰|(?<![\d.,])1[ ,.]?000(?![\d,.]\d)|(per|por|pro|pour)\W?(mil|thousand)")),
-    (100, _any(r"%|per\W?cent|prozent|pour\W?cent|per 100\b|^100\s*\W?q|\bpct\b")),
+    (
+        100,
+        _any(
+            r"(?<![\d½¼¾])(?<![\d½¼¾] )%",
+            r"(?<!\d )(per\W?cent|prozent|pour\W?cent)",
+            r"per 100\b|^100\s*\W?q|\bpct\b",
+        ),
+    ),
 ]
 
 
@@ -103,6 +113,9 @@ def sex(text: str) -> str | None:
 
 def per(text: str) -> int | None:
     """What the words say that rates are out of."""
+    power = re.search(r"\b10\s?(?:\^|\*\*)\s?([2-6])(?!\d)", text)
+    if power:
+        return int(10 ** int(power[1]))
     return next((size for size, words in _PER if words.search(text)), None)
 
 

@@ -19,6 +19,9 @@ _NUMBER = re.compile(
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:([.,'’ ])\d{2,3})(?:\1\d{2,3})*(?<=\d{3})")
 _SPACED_DECIMALS = re.compile(r"(?:\d{3} )*\d{0,3}|\d*")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_SIGNS = str.maketrans("−·٫٬", "-..'")
+_FOOTNOTE = re.compile(r"(?<=\d)(?<!(?<![\d.,])10)[⁰¹²³⁴-⁹]+⁾?|⁽.⁾")
+_FLAG = re.compile(r"(?<=\d)(\s?[*†‡]+| [bepr]{1,2}|\s?[(\[][a-z][)\]])\s*$")
 _UNITS = {"": 1, "%": 100, "‰": 1000}
 
 
@@ -33,7 +36,7 @@ def number(cell: object, point: str = ".") -> float:
             return _finite(float(cell))
         except ValueError:
             pass
-    text = unicodedata.normalize("NFKC", cell).strip().replace("−", "-").replace("·", ".")
+    text = unicodedata.normalize("NFKC", without_footnotes(cell)).strip().translate(_SIGNS)
     if _BLANK.fullmatch(text):
         return math.nan
     parts = _NUMBER.fullmatch(text)
@@ -51,6 +54,17 @@ def number(cell: object, point: str = ".") -> float:
         parts["sign"], re.sub(r"\D", "", whole), decimals.replace(" ", ""), parts["power"] or ""
     )
     return _finite(float(Decimal(plain) / _UNITS[parts["unit"]]))
+
+
+def flagged_number(cell: object, point: str = ".") -> float:
+    """As `number`, past a mark such as * or p, for provisional, which tables put after a figure."""
+    value = number(cell, point)
+    return number(_FLAG.sub("", cell), point) if value == TEXT and isinstance(cell, str) else value
+
+
+def without_footnotes(text: str) -> str:
+    """Raised digits would pass for ordinary ones. After 10 they are a power."""
+    return text if text.isascii() else re.sub(r"(?<=10)(?=[²³⁴-⁹])", "^", _FOOTNOTE.sub("", text))
 
 
 def _finite(value: float) -> float:
@@ -81,7 +95,9 @@ def point_of_counts(cells: Iterable[object]) -> str | None:
     marks = {text[-4] for text in texts if _EITHER.fullmatch(text)}
     if len(marks) != 1:
         return None
-    is_count = any(re.fullmatch(r"\d{3}[.,]000|[1-9]\d{1,2}", text) for text in texts)
+    # One small number may be only the column's heading.
+    small = sum(re.fullmatch(r"[1-9]\d{1,2}", text) is not None for text in texts)
+    is_count = small > 1 or any(re.fullmatch(r"\d{3}[.,]000", text) for text in texts)
     return {".": ",", ",": "."}[marks.pop()] if is_count else None
 
 

@@ -12,14 +12,17 @@ from typing import Any
 import pandas as pd
 
 from acttables.errors import ActTablesError
+from acttables.files.grids.encodings import decoded
 from acttables.files.grids.limits import LIMITS, check_size
+from acttables.files.grids.markup import markup_sheets
 from acttables.files.grids.sheet import Sheet
-from acttables.files.grids.text import decoded, text_sheet
+from acttables.files.grids.text import text_sheet, unpacked
 from acttables.files.grids.workbooks import COMPOUND, ZIP, workbook_sheets
-from acttables.files.grids.xtbml import xtbml_sheet
 from acttables.frames.basis import KEY, basis_of
 
 PARQUET = b"PAR1"
+
+_PACKED = (b"\x1f\x8b", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!\x1a")
 
 
 def name_of(source: object) -> str:
@@ -47,11 +50,13 @@ def sheets_of(source: object, encoding: str | None = None) -> list[Sheet]:
     if not content.strip():
         raise ActTablesError("it is empty")
     if isinstance(content, bytes) and content.startswith((ZIP, COMPOUND)):
-        return workbook_sheets(content)
+        return [unpacked(sheet) for sheet in workbook_sheets(content)]
     if isinstance(content, bytes) and content.startswith(PARQUET):
         return [_parquet(content)]
     if isinstance(content, bytes) and content.startswith(b"%PDF"):
         raise ActTablesError("it is a PDF: copy its table into a spreadsheet first")
+    if isinstance(content, bytes) and content.startswith(_PACKED):
+        raise ActTablesError("it is compressed: unpack it first")
     text = (
         decoded(content.encode(), "utf-8")
         if isinstance(content, str)
@@ -59,7 +64,7 @@ def sheets_of(source: object, encoding: str | None = None) -> list[Sheet]:
     )
     start = text[:200].lstrip()
     is_markup = start.startswith("<") and (start[1:2].isalpha() or start[1:2] in "?!")
-    return [xtbml_sheet(text) if is_markup else text_sheet(text)]
+    return markup_sheets(text) if is_markup else [unpacked(text_sheet(text))]
 
 
 def frame_sheet(frame: pd.DataFrame) -> Sheet:
@@ -72,6 +77,11 @@ def frame_sheet(frame: pd.DataFrame) -> Sheet:
     cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
     rows = [[c if _is_hashable(c) else str(c) for c in row] for row in [*headings, *cells]]
     return Sheet.of(None, rows)
+
+
+def unreadable(source: object, error: OSError) -> str:
+    folder = Path(source).absolute().parent if isinstance(source, str | os.PathLike) else None
+    return f"it cannot be read{f' from {folder}' if folder else ''}: {error.strerror or error}"
 
 
 def _is_hashable(cell: object) -> bool:
@@ -88,7 +98,7 @@ def _content(source: Any) -> bytes | str:
             raise ActTablesError(f"give a path or an open file, not {type(source).__name__}")
         content: bytes | str = source.read(LIMITS["bytes"] + 1)
     except OSError as error:
-        raise ActTablesError(f"cannot read {source}: {error.strerror or error}") from None
+        raise ActTablesError(unreadable(source, error)) from None
     except UnicodeError:
         raise ActTablesError(
             "it is not in the encoding that it was opened with: open it as 'rb'"

@@ -14,7 +14,13 @@ from numpy.typing import NDArray
 from acttables.arrays import Floats, Ints, Mask
 from acttables.errors import show
 from acttables.files.grids.limits import check_size
-from acttables.files.grids.numerals import decimal_point, is_ambiguous, number, point_of_counts
+from acttables.files.grids.numerals import (
+    decimal_point,
+    flagged_number,
+    is_ambiguous,
+    point_of_counts,
+    without_footnotes,
+)
 
 
 class Hidden(NamedTuple):
@@ -60,15 +66,23 @@ class Sheet:
         turned.__dict__["values"] = self.values.T
         return turned
 
+    def with_blank(self, rows: list[int]) -> "Sheet":
+        """With these rows taken as empty."""
+        blanked = replace(self)
+        blanked.__dict__["values"] = self.values.copy()
+        blanked.values[rows] = math.nan
+        return blanked
+
     @cached_property
     def values(self) -> Floats:
         """Each cell as a number: NaN if it is blank, and infinity if it is text."""
-        point = decimal_point(_some(self.cells, 60)) or self.point
+        shown = decimal_point(_some(self.cells, 60))
+        point = shown or self.point
         values = np.empty(self.cells.shape)
         for k, column in enumerate(self.cells.T):
             sample, own = _some(column, 200), point
             if any(map(is_ambiguous, sample)):
-                own = decimal_point(sample) or point_of_counts(sample) or point
+                own = decimal_point(sample) or shown or point_of_counts(sample) or point
             values[:, k] = _numbers(column, own)
         return values
 
@@ -107,7 +121,7 @@ class Sheet:
 
 
 def plain(cell: object) -> str:
-    text = html.unescape(cell) if isinstance(cell, str) else show(cell)
+    text = without_footnotes(html.unescape(cell)) if isinstance(cell, str) else show(cell)
     text = unicodedata.normalize("NFKC", text).replace("\ufeff", "").replace("\u200b", "")
     return " ".join(text.split())
 
@@ -124,7 +138,7 @@ def _some(cells: NDArray[np.object_], count: int) -> list[object]:
 
 
 def _numbers(column: NDArray[np.object_], point: str) -> Floats:
-    read = lru_cache(maxsize=None, typed=True)(partial(number, point=point))
+    read = lru_cache(maxsize=None, typed=True)(partial(flagged_number, point=point))
     values, rest = np.empty(column.size), np.arange(column.size)
     if point == "." and column.size > 1000:
         rest = _plain_numbers(column, values)

@@ -1,11 +1,13 @@
-"""Text files: their encoding, and what separates their columns."""
+"""Text files, and what separates their columns."""
 
-import codecs
 import csv
 import io
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
 
 from acttables.errors import ActTablesError
 from acttables.files.grids.aligned import aligned_rows
@@ -15,42 +17,11 @@ from acttables.files.grids.sheet import Sheet
 
 SPACES = " "
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 _BROKEN = re.compile(r"\d\W*[;\t|]|[;\t|]\W*\d")
+_PACKED = re.compile(r'\d"?([,;|]|\s+)[\s"]*[.,]?\d|[,;|]\d+[,;|]')
+_LEADERS = re.compile(r"(?: \.){4,}(?= )")
+_SPACED = re.compile(r"\s*\d[\d+–-]*\s+\d[\d\s.]*")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
-
-
-def encoding_of(start: bytes) -> str:
-    """By its mark, or else UTF-8 if it can be. Digits are the same in every Windows code page."""
-    for mark, name in _MARKS:
-        if start.startswith(mark):
-            return name
-    even, odd = start[0:2000:2].count(0), start[1:2000:2].count(0)
-    if max(even, odd) > min(len(start), 2000) / 8 and min(even, odd) < max(even, odd) / 4:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
-
-
-def decoded(content: bytes, encoding: str | None) -> str:
-    """The text, with every line ending as a newline."""
-    try:
-        text = content.decode(encoding or encoding_of(content), errors="replace")
-    except LookupError:
-        raise ActTablesError(f"unknown encoding {encoding!r}") from None
-    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
-    if "\x00" in text[:100_000]:
-        raise ActTablesError("it is not text, a workbook or Parquet, or else it is damaged")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def separator_of(text: str) -> str:
@@ -72,7 +43,7 @@ def separator_of(text: str) -> str:
                 and any(math.isfinite(number(cell)) for cell in cells[:8])
             )
             # "20 0,001" is a row under spaces, and under commas only a phrase and a number.
-            total += is_row * (1 + (not re.fullmatch(r"\s*\d+\s+\d[\d\s.]*", "".join(cells[:1]))))
+            total += is_row * (1 + (not _SPACED.fullmatch("".join(cells[:1]))))
         return total
 
     # Without numbers to go by, the commonest will do.
@@ -83,12 +54,15 @@ def separator_of(text: str) -> str:
 
 def text_sheet(text: str) -> Sheet:
     check_size(text.count("\n"), "cells")
+    text = _LEADERS.sub(lambda dots: " " * len(dots[0]), text) if ". . ." in text else text
     separator = separator_of(text)
     check_size(text.count(separator) * (separator != SPACES), "cells")
     if _DECLARED.match(text):
         text = text[text.index("\n") :]
     if separator == "\t" and _has_joined_keys(text):
         text = re.sub(r"(?m)^[^\t\n]*", lambda keys: keys[0].replace(",", "\t"), text)
+    if separator == "\t" and _is_padded(text):
+        text = re.sub(r"(?<=\S)\t+", "\t", text)
     if separator == SPACES:
         return Sheet.of(None, aligned_rows(text))
     try:
@@ -100,6 +74,25 @@ def text_sheet(text: str) -> Sheet:
     if is_short and math.isfinite(number(sheet.cells[-1, 0])):
         raise ActTablesError(f"it is cut short: its last row, {len(sheet.cells)}, stops part way")
     return sheet
+
+
+def unpacked(sheet: Sheet) -> Sheet:
+    """A CSV that was opened under another separator, and saved, has whole lines in its cells."""
+    if sheet.cells.shape[1] != 1:
+        return sheet
+    texts = sheet.cells[np.isinf(sheet.values)]
+    if sum(bool(_PACKED.search(str(text))) for text in texts) <= 0.6 * sheet.is_filled.sum():
+        return sheet
+    lines = "".join(f"{cell}\n" for cell in sheet.cells[:, 0])
+    return replace(text_sheet(lines), name=sheet.name)
+
+
+def _is_padded(text: str) -> bool:
+    """Whether tabs were typed to line the columns up, as many as it took."""
+    rows = [line.strip().split("\t") for line in text[:20_000].split("\n")[:-1]]
+    rows = [row for row in rows if row[0][:1].isdigit() and len(row) > 1]
+    filled = {sum(map(bool, row)) for row in rows}
+    return len(filled) == 1 and len({len(row) for row in rows}) > 1
 
 
 def _has_joined_keys(text: str) -> bool:

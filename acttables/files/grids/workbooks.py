@@ -55,6 +55,8 @@ def _checked_package(content: bytes) -> bool:
             for name in package.namelist():
                 if name.endswith((".xml", ".rels")):
                     _check_part(name, package.read(name))
+            if not any(name.endswith((".rels", "manifest.xml")) for name in package.namelist()):
+                raise ActTablesError("it is an archive, and no workbook: unpack it first")
             return "xl/workbook.xml" in package.namelist()
     except RuntimeError:
         raise ActTablesError(_ENCRYPTED) from None

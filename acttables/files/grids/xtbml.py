@@ -41,10 +41,7 @@ def words(element: Element, path: str) -> str:
     return " ".join((element.findtext(path) or "").split())
 
 
-def xtbml_sheet(text: str) -> Sheet:
-    if re.match(r"\s*<(!doctype html|html|table)", text, re.IGNORECASE):
-        raise ActTablesError("it is a web page: open it in a spreadsheet program and save it anew")
-    root = parsed(text.strip())
+def xtbml_sheet(root: Element) -> Sheet:
     if root.tag != "XTbML":
         raise ActTablesError(f"it is XML with the root <{root.tag}>, and not XTbML")
     name, content = words(root, ".//TableName"), words(root, ".//ContentType")
