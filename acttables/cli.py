@@ -41,7 +41,7 @@ _READING = {
     "given": "what the rates are, if not qx: px, mx, nqx, independent, ...",
     "rows": "for a select table: selection or attained",
     "close": "append (the default), last, extrapolate or open",
-    "encoding": "for text that is neither UTF-8 nor Windows-1252",
+    "encoding": "for text whose letters come out wrong, such as cp1250",
 }
 
 
@@ -184,16 +184,16 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
 
 def _with_flags(message: str) -> str:
     """Advice in Python's spelling, such as per=1000, in the command line's."""
-    message = re.sub(r"columns=\{'(\w+)': \.\.\.\}", r"--column \1=HEADING", message)
     message = message.replace("dayfirst=True or False", "--dayfirst or --no-dayfirst").replace(
         "close=False", "--close open"
     )
     message = message.replace("give valuation_date", "give --valuation-date").replace(
         "age_rule is", "--age-rule is"
     )
-    return _ADVICE.sub(
+    message = _ADVICE.sub(
         lambda found: f"--{found[1].replace('_', '-')} {found[3] or ''}".strip(), message
     )
+    return re.sub(r"columns=\{'(\w+)': \.\.\.\}", r"--column \1=HEADING", message)
 
 
 def _with_signs(argv: Sequence[str]) -> list[str]:

@@ -11,6 +11,7 @@ import pandas as pd
 from acttables.errors import ActTablesError, choose
 from acttables.files.cells import check_fits
 from acttables.files.grids.opening import naming
+from acttables.files.policy_asides import without_asides
 from acttables.files.policy_sources import Source, as_numbers, policy_source
 from acttables.files.policy_targets import WRITERS
 from acttables.files.replacing import replacing
@@ -80,11 +81,13 @@ def _valued(
     """After a bad row nothing more is written, but the rest is read, so that all are reported."""
     from tqdm import tqdm
 
-    bad = None
+    bad, key = None, reading.columns.get("age", reading.columns.get("birth"))
     with tqdm(
         total=source.rows, unit=" rows", unit_scale=True, delay=1, leave=False, disable=None
     ) as bar:
         for frame in source.batches:
+            bar.update(len(frame))
+            frame = frame if key is None else without_asides(frame, key)
             if frame.empty:
                 continue
             numbers = {
@@ -106,7 +109,6 @@ def _valued(
                 result = frame.assign(**ours)  # type: ignore[arg-type]
                 totals.head = result.head(10) if totals.head.empty else totals.head
                 yield result
-            bar.update(len(frame))
     if bad is not None:
         raise bad
     if not totals.rows:

@@ -24,7 +24,12 @@ from acttables.policies.headings import is_known
 BATCH = 2**19
 
 _HEAD = 2**17
-_CURRENCY = re.compile(r"[$€£¥]")
+_NOT_ROWS = re.compile(
+    rb'(\xef\xbb\xbf)?\s*(<[!?a-zA-Z]|("[^"\n]*[,;\t][^"\n]*"\s*\n){2}"[^"\n]*"\s*(\n|$))'
+)
+"""Markup, or whole lines in quotes, which are read at once as a sheet."""
+
+_CURRENCY = re.compile(r"[$€£¥₹]|\b(USD|EUR|GBP|CHF|CAD|AUD|JPY)\b")
 
 
 class Source(NamedTuple):
@@ -47,8 +52,8 @@ def policy_source(
     except OSError as error:
         raise ActTablesError(unreadable(path, error)) from None
     require(len(start.strip()) > 0, "it is empty")
-    if start.startswith((ZIP, COMPOUND)):
-        return _from_sheets(sheets_of(path), names, sheet)
+    if start.startswith((ZIP, COMPOUND)) or _NOT_ROWS.match(start):
+        return _from_sheets(sheets_of(path, encoding), names, sheet)
     require(sheet is None, "it is not a workbook, so it has no sheets")
     return (
         _from_parquet(path)
@@ -175,6 +180,7 @@ def _from_text(path: Path, start: bytes, names: Collection[object], given: str |
     )
     top, _ = _heading_row(head[:50], names)
     headings = _unique(cell for cell in head[top] if cell or separator != SPACES)
+    width = len(headings) if separator == SPACES else max(map(len, head[top : top + 300]))
     point = numerals.decimal_point(cell for row in head[top + 1 : top + 300] for cell in row)
 
     def batches() -> Iterator[pd.DataFrame]:
@@ -183,7 +189,7 @@ def _from_text(path: Path, start: bytes, names: Collection[object], given: str |
                 pass
             # A spare column shows a row that is too long, which pandas would shift or cut.
             options: dict[str, Any] = {
-                "names": range(len(headings) + 1),
+                "names": range(width + 1),
                 "dtype": str,
                 "na_filter": False,
                 "skip_blank_lines": False,
@@ -202,11 +208,16 @@ def _from_text(path: Path, start: bytes, names: Collection[object], given: str |
                     )
                     frame = frame.fillna("").set_axis(frame.index + top + 2)
                     require(
-                        frame.iloc[:, -1] == "",
+                        (frame.iloc[:, len(headings) :] == "").all(axis="columns"),
                         "row {row} has more cells than there are headings",
                         row=frame.index,
                     )
-                    frame = frame.iloc[:, :-1]
+                    frame = frame.iloc[:, : len(headings)]
+                    require(
+                        separator != SPACES or (frame.iloc[:, 0] == "") | (frame.iloc[:, -1] != ""),
+                        "row {row} lacks a cell, and spaces do not show which: put - in its place",
+                        row=frame.index,
+                    )
                     yield frame[(frame != "").any(axis="columns")].set_axis(
                         headings, axis="columns"
                     )

@@ -69,7 +69,10 @@ def _write_workbook(batches: Iterable[pd.DataFrame], file: BinaryIO, schema: Any
                 pattern, width = cells.number_format(column, 2)
                 style = book.add_format({"num_format": pattern}) if is_ours else None
                 sheet.set_column(k, k, max(width, len(str(name))) + 2, style)
-                side = "right" if column.dtype.kind in "fiuM" else "left"
+                is_figures = column.dtype.kind in "fiuM" or _PLAIN_NUMBER.fullmatch(
+                    str(column.iloc[-1])
+                )
+                side = "right" if is_figures else "left"
                 sheet.write_string(
                     0, k, str(name), book.add_format({**cells.HEADING, "align": side})
                 )

@@ -129,6 +129,10 @@ class Portfolio:
 
     def kinds(self) -> Kinds:
         terms = {name: self._column(name) for name in _TERMS}
+        for name in ("plan", "m", "benefit_m", "term", "pay"):
+            if terms[name].levels.dtype == object:
+                levels = [headings.in_our_words(name, cell) for cell in terms[name].levels.tolist()]
+                terms[name] = terms[name]._replace(levels=np.array(levels, dtype=object))
         if "issue" in self.reading.columns or "issue" in self.reading.fixed:
             terms |= self._from_dates()
         for name in _TERMS[2:]:
@@ -162,6 +166,8 @@ class Portfolio:
             is_blank = _are_blank(levels)
             self._blame(column, np.isnan(numbers) & ~is_blank, f"{name} is {{!r}}, not a number")
             levels = numbers
+        if name in headings.TIMES and headings.is_in_months(self.reading.columns.get(name)):
+            levels = levels / 12
         if name not in _BLANKS:
             self._blame(column, np.isnan(levels), f"{name} is blank")
         return column._replace(levels=np.where(np.isnan(levels), _BLANKS.get(name, np.nan), levels))

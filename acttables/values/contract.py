@@ -121,7 +121,7 @@ def _plan_and_term(plan: object, n: Real | None) -> tuple[str, Real]:
             n=term,
         )
     elif kind != "annuity" and n is None:
-        raise ActTablesError(f"plan={kind!r} needs a term: give n")
+        raise ActTablesError(f"the plan {kind!r} needs a term: give n")
     return kind, term
 
 

@@ -39,6 +39,15 @@ def run(source="in.csv", *more, output="out.csv"):
         .replace("2500.5", "2.500,50 €")
         .encode(),
         CLEAN.replace(",", "\t").replace("100000", "100,000").encode(),
+        CLEAN.replace("000\n", "000,,\n").encode(),
+        "".join(f'"{line}"\n' for line in CLEAN.split()).encode(),
+        CLEAN.replace("age", "Age (years)")
+        .replace("whole_life,", "Whole of Life Assurance,Life")
+        .replace("duration", "duration_mth")
+        .replace(",10,", ",120,")
+        .encode(),
+        CLEAN.replace("amount", "Amount (USD),m").replace("0\n", "0,Annual\n")[:-1].encode()
+        + b",1",
         CLEAN.replace(",", ", ").replace("100000", '"$100,000.00"').encode(),
     ],
 )
@@ -72,6 +81,18 @@ def test_the_published_model_points_need_only_their_plan(capsys, ilt, sult):
     assert "5,060,517,000.00" in capsys.readouterr().out
     first = pd.read_parquet("out.parquet").iloc[0]
     assert first["premium"] == pytest.approx(ilt.act.premium(47, 10, plan="term", amount=622_000))
+
+
+def test_totals_notes_and_headings_are_left_out_with_a_warning(capsys):
+    heading, first, second = CLEAN.split()
+    rows = [heading, ",(years),,,,($)", first, heading, second, "Total,,,,,102500.5", "Source: us"]
+    Path("in.csv").write_text("\n".join(rows))
+    assert run() == 0
+    assert "rows 2, 4, 6, 7" in capsys.readouterr().err
+    assert pd.read_csv("out.csv")["premium"].tolist() == PREMIUMS
+    Path("in.csv").write_text(f"{CLEAN}Total Care Ltd,,term,5,0,1\n009,,,,,\n")
+    assert run() == 2
+    assert "2 of the policies" in capsys.readouterr().err
 
 
 def test_dates_and_expenses_from_the_command_line(ilt):
@@ -124,6 +145,7 @@ def test_bad_rows_in_any_batch_are_named_by_their_rows_and_nothing_is_written(ca
         ("", "it is empty"),
         (CLEAN[:33], "no policies"),
         (CLEAN + "9,40,term,5,0,1,000\n", "row 4 has more cells"),
+        (CLEAN.replace(",", " "), "row 2 lacks a cell"),
         (CLEAN.replace("amount", "cover"), "--column amount=HEADING"),
     ],
 )

@@ -1,0 +1,44 @@
+"""Rows among the policies that are not policies: totals, notes, units and repeated headings."""
+
+import re
+from typing import Any
+
+import pandas as pd
+
+from acttables.errors import warn
+from acttables.files.grids.sheet import plain
+
+_TOTAL = re.compile(r"((grand|sub)\W?)?(totals?|sum|summe|gesamt)\b", re.IGNORECASE)
+_UNIT = re.compile(r"[(\[].*[)\]]")
+_NOTE = re.compile(r"\w: |^[*†©]|(\w+\W+){4}")
+_MOST = 1000
+
+
+def without_asides(frame: pd.DataFrame, key: Any) -> pd.DataFrame:
+    """`key` is the column of ages or births. Any other row without one is a bad policy."""
+    column = frame[key]
+    if column.dtype.kind in "fiuM":
+        is_suspect = column.isna()
+    else:
+        is_suspect = column.isna() | column.isin(
+            [cell for cell in column.unique() if not re.match(r"\W*\d|\w+\W+\d\d?\b", str(cell))]
+        )
+    headings = [plain(heading) for heading in frame.columns]
+    asides = [
+        row
+        for row, *cells in frame[is_suspect].head(_MOST).itertuples(name=None)
+        if _is_aside(["" if pd.isna(cell) else plain(cell) for cell in cells], headings)
+    ]
+    if asides:
+        listed = ", ".join(map(str, asides[:20])) + ", ..." * (len(asides) > 20)
+        warn(f"left out as totals, notes or headings: row{'s' * (len(asides) > 1)} {listed}")
+    return frame.drop(index=asides) if asides else frame
+
+
+def _is_aside(cells: list[str], headings: list[str]) -> bool:
+    texts = [cell for cell in cells if cell]
+    words = [text for text in texts if text[0].isalpha()]
+    is_total = len(words) == 1 and _TOTAL.match(words[0]) is not None
+    is_note = len(texts) == 1 and _NOTE.search(texts[0]) is not None
+    is_units = len(texts) > 0 and all(map(_UNIT.fullmatch, texts))
+    return is_total or is_note or is_units or cells == headings
