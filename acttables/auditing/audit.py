@@ -1,31 +1,26 @@
 """Finding a printed table in a file, working out its basis, and listing its misprints."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from acttables.auditing import blame
-from acttables.auditing.figures import Figures, figures_of, half_units
+from acttables.auditing.figures import Figures, figures_of, tidy
+from acttables.auditing.interest import interest_audits
 from acttables.auditing.recomputing import best_model, misses
 from acttables.auditing.relations import relations
-from acttables.auditing.report import Audit
-from acttables.errors import ActTablesError, require
+from acttables.auditing.report import Audit, Finding, agreed, report
+from acttables.errors import require
 from acttables.files.finding.blocks import Block, Column, blocks_in
 from acttables.files.finding.found import Built, Found, distinguishing
 from acttables.files.finding.header import without_column_numbers
-from acttables.files.finding.interest import term_blocks
 from acttables.files.grids.opening import name_of, naming, sheets_of
 from acttables.files.picking import labelled, picked
 from acttables.files.reading import File
 from acttables.interest.compound import single_rate
-from acttables.interest.fitting import best_rate, functions_at
-from acttables.interest.rates import percent
-
-Finding = tuple[float, str, float, float]
 
 
 def audit(path_or_frame: File, i: object = None, *, pick: object = None) -> Audit:
@@ -48,19 +43,23 @@ def audit(path_or_frame: File, i: object = None, *, pick: object = None) -> Audi
         for sheet in map(without_column_numbers, sheets_of(path_or_frame)):
             lives = [table for block in blocks_in(sheet) for table in _life_tables(block, rate)]
             found += lives or [
-                Found.of("interest", block, block.age, partial(_of_interest, block, rate))
-                for block in term_blocks(sheet)
+                Found.of("interest", block, block.age, partial(_built, work))
+                for block, work in interest_audits(sheet, rate)
             ]
         require(
             len(found) > 0, "no table was found that has columns such as lx, Dx or (1+i)^n to check"
         )
         tables = labelled(found, name_of(path_or_frame))
-        report: Audit = tables[picked(tables, pick)].build().table
+        result: Audit = tables[picked(tables, pick)].build().table
         require(
-            len(report.checked) > 0,
-            f"nothing ties its columns together: {', '.join(report.unchecked)}",
+            len(result.checked) > 0,
+            f"nothing ties its columns together: {', '.join(result.unchecked)}",
         )
-    return report
+    return result
+
+
+def _built(work: Callable[[], Audit]) -> Built:
+    return Built(work(), {})
 
 
 def _life_tables(block: Block, i: float | None) -> Iterator[Found]:
@@ -76,12 +75,12 @@ def _life_tables(block: Block, i: float | None) -> Iterator[Found]:
             "life",
             block,
             group[0],
-            partial(_of_lives, replace(block, columns=tuple(group)), i),
+            partial(_built, partial(_of_lives, replace(block, columns=tuple(group)), i)),
             name,
         )
 
 
-def _of_lives(block: Block, given: float | None) -> Built:
+def _of_lives(block: Block, given: float | None) -> Audit:
     require(np.diff(block.ages) > 0, "age {age} is repeated or out of order", age=block.ages[1:])
     first = int(block.ages[0])
     known: dict[Column, Figures] = {}
@@ -95,7 +94,7 @@ def _of_lives(block: Block, given: float | None) -> Built:
     }
 
     every = relations(columns)
-    i = _agreed(blame.rate_of(every), given)
+    i = agreed(blame.rate_of(every), given)
     held = blame.kept(every, i)
     conventions: dict[str, object] = dict(r.choice for r in held if r.choice)
     mended = list(blame.mend(held, i))
@@ -116,19 +115,13 @@ def _of_lives(block: Block, given: float | None) -> Built:
         (
             first + row,
             c.name,
-            _tidy(printed[c].values[row], printed[c], row, 3),
-            _tidy(value, printed[c], row),
+            tidy(printed[c].values[row], printed[c], row, 3),
+            tidy(value, printed[c], row),
         )
         for (c, row), value in cells.items()
     ]
     used = [column for column, figures in known.items() if figures in checked]
-    return _report(block, i, conventions | ({"table": name} if name else {}), findings, used)
-
-
-def _agreed(found: float | None, given: float | None) -> float | None:
-    if given is not None and found is not None and abs(given - found) > 5e-5:
-        raise ActTablesError(f"it was computed at {percent(found)}, not at {percent(given)}")
-    return found if given is None else given
+    return report(block, i, conventions | ({"table": name} if name else {}), findings, used)
 
 
 def _origin(columns: list[Figures], first_age: int, i: float | None) -> dict[str, object]:
@@ -142,57 +135,3 @@ def _origin(columns: list[Figures], first_age: int, i: float | None) -> dict[str
     origins = origins[np.isfinite(origins)]
     origin = float(np.median(origins[: origins.size // 2 + 1])) if origins.size else math.nan
     return {"origin": round(origin)} if abs(origin - np.round(origin)) < 0.01 else {}
-
-
-def _tidy(value: float, column: Figures, row: int, more: int = 0) -> float:
-    """As the column shows it."""
-    half = column.half[row] * column.scale
-    places = more - round(math.log10(2 * half)) if 0 < half < math.inf else 9
-    return round(float(value * column.scale), places)
-
-
-def _of_interest(block: Block, given: float | None) -> Built:
-    fits = {
-        column: fit for column in block.columns if (fit := best_rate(block.ages, column.values))
-    }
-    rates = [fit.i for fit in fits.values()]
-    is_one_rate = bool(rates) and max(rates) - min(rates) < 2e-4
-    i = _agreed(min(rates, key=lambda rate: len(repr(rate))), given) if is_one_rate else None
-    findings = []
-    for column, fit in fits.items():
-        expected = functions_at(fit.i if i is None else i, block.ages)[fit.function]
-        figures = Figures(
-            column.heading, fit.function, None, 1, column.values, half_units(column.values)
-        )
-        for k in misses(figures, expected).tolist():
-            findings.append(
-                (block.ages[k], column.heading, column.values[k], _tidy(expected[k], figures, k))
-            )
-    functions = {
-        column.heading: fit.function + f" at {percent(fit.i)}" * (i is None)
-        for column, fit in fits.items()
-    }
-    return _report(block, i, {"functions": functions}, findings, list(fits))
-
-
-def _report(
-    block: Block,
-    i: float | None,
-    conventions: dict[str, object],
-    findings: list[Finding],
-    checked: list[Column],
-) -> Built:
-    names = {column: column.heading or column.letter for column in block.columns}
-    order = list(names.values())
-    rows = sorted(
-        findings,
-        key=lambda finding: (finding[0], order.index(finding[1]) if finding[1] in order else 0),
-    )
-    frame = pd.DataFrame(rows, columns=["age", "column", "printed", "expected"])
-    frame = frame.astype(
-        {"age": float if np.any(block.ages % 1) else int, "printed": float, "expected": float}
-    )
-    others = tuple(name for column, name in names.items() if column not in checked)
-    return Built(
-        Audit(i, conventions, frame, tuple(names[column] for column in checked), others), {}
-    )

@@ -1,5 +1,6 @@
 """A printed table's columns as figures: what each heading means, and how far each was rounded."""
 
+import math
 import re
 from collections import Counter
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from acttables.files.finding.blocks import Block, Column
 
 _HEADING = re.compile(
     r"""(?P<scale>1000)?[\s_*×]*(?P<left>\d{1,2})?_?(?P<letter>adue|aa|[äaAEqQlLdpeDNSCMRT])
-    [\s_(]*[xX]\)?(?:[_:](?P<term>\d+)\|?)?""",
+    [\s_(]*[xX](?P<other>[_:,]?x\+?(?P<older>\d*))?\)?(?:[_:](?P<term>\d+)\|?)?""",
     re.VERBOSE,
 )
 _LETTERS = {"adue": "ä", "aa": "ä", "Q": "q"}
@@ -24,6 +25,7 @@ class Figures:
     """`values` has a place for every age from the first; `half` is half a unit in its last digit.
 
     `kind` is the symbol's letter, "2A" for a second moment, and `term` is the n of nE or of a_x:n.
+    On two lives, the second is `older` by so many years.
     """
 
     name: str
@@ -32,20 +34,21 @@ class Figures:
     scale: float
     values: Floats
     half: Floats
+    older: int | None = None
 
 
 def figures_of(block: Block, column: Column, kinds_so_far: set[str]) -> Figures | None:
     meaning = _meaning(column, kinds_so_far)
     if meaning is None:
         return None
-    kind, term, scale = meaning
+    kind, term, scale, older = meaning
     if scale == 1 and kind in ("q", "A", "2A", "E") and np.median(column.numbers) > 1:
         scale = 1000
     places = (block.ages - block.ages.min()).astype(np.intp)
     values, half = np.full((2, places.max() + 1), np.nan)
     values[places] = np.where(np.isfinite(column.values), column.values, np.nan) / scale
     half[places] = half_units(column.values) / scale
-    return Figures(column.heading, kind, term, scale, values, half)
+    return Figures(column.heading, kind, term, scale, values, half, older)
 
 
 def half_units(values: Floats) -> Floats:
@@ -76,7 +79,9 @@ def _usual(counts: list[int]) -> tuple[int, int]:
     return most, tally[most]
 
 
-def _meaning(column: Column, kinds_so_far: set[str]) -> tuple[str, int | None, float] | None:
+def _meaning(
+    column: Column, kinds_so_far: set[str]
+) -> tuple[str, int | None, float, int | None] | None:
     for text in column.own:
         parts = _HEADING.fullmatch(text)
         if parts:
@@ -89,12 +94,18 @@ def _meaning(column: Column, kinds_so_far: set[str]) -> tuple[str, int | None, f
                 kind = "e"
             term = left or parts["term"]
             is_known = kind == "E" if left else kind in "aäA" or term is None
-            return (
-                (kind, int(term) if term else None, 1000 if parts["scale"] else 1)
-                if is_known
-                else None
-            )
+            older = int(parts["older"] or 0) if parts["other"] else None
+            if not is_known or (older is not None and kind not in ("ä", "a", "A", "2A")):
+                return None
+            return kind, int(term) if term else None, 1000 if parts["scale"] else 1, older
     role = next(filter(None, map(words.symbol, column.own)), None)
     if role in ("qx", "lx", "dx", "px"):
-        return role[0], None, words.per(" | ".join(column.own)) or 1
+        return role[0], None, words.per(" | ".join(column.own)) or 1, None
     return None
+
+
+def tidy(value: float, column: Figures, row: int, more: int = 0) -> float:
+    """As the column shows it."""
+    half = column.half[row] * column.scale
+    places = more - round(math.log10(2 * half)) if 0 < half < math.inf else 9
+    return round(float(value * column.scale), places)

@@ -35,7 +35,9 @@ def best_model(
     given = {column.kind: column for column in columns if column.term is None}
     source = given.get("l") or given.get("q")
     if source is None:
-        return None, {}
+        # With no lives to go by, it takes two columns of values to show which table it is.
+        models = ((frame.act.basis["name"], model(frame)) for frame in _built_in().values())
+        return next(((name, found) for name, found in models if len(found) > 1), (None, {}))
     for frame in _standards(source, first_age):
         if source in _model(frame, [source], first_age, None, {}):
             return frame.act.basis["name"], model(frame)
@@ -51,11 +53,13 @@ def misses(column: Figures, expected: Floats) -> Ints:
     return np.flatnonzero(np.abs(column.values - expected) > 1.001 * column.half)
 
 
+def _built_in() -> dict[str, pd.DataFrame]:
+    frames = {name: load(name) for name in data.names()}
+    return {name: frame for name, frame in frames.items() if frame.act.basis["kind"] == "life"}
+
+
 def _standards(source: Figures, first_age: int) -> Iterator[pd.DataFrame]:
-    for name in data.names():
-        frame = load(name)
-        if frame.act.basis["kind"] != "life":
-            continue
+    for name, frame in _built_in().items():
         own = frame["lx"].reindex(first_age + np.arange(source.values.size)).to_numpy()
         ratios = (source.values / own)[np.isfinite(source.values / own)]
         if ratios.size:
@@ -115,12 +119,12 @@ def _model(
     }
     life = Life(frame, None if i is None else np.array([[i]]), None, Conventions(**known))
     ages = first_age + np.arange(columns[0].values.size, dtype=float)
-    inside = (ages >= frame.index[0]) & (ages <= frame.index[-1])
     model: Model = {}
     for column in columns:
         quantity = _quantity(column, chosen)
         if quantity is None or (i is None and column.kind not in "ldqpe"):
             continue
+        inside = (ages >= frame.index[0]) & (ages + (column.older or 0) <= frame.index[-1])
         expected = np.full(ages.size, np.nan)
         expected[inside] = np.ravel(life.values(quantity[0], ages[inside], quantity[1]))
         count = np.isfinite(column.values * expected).sum()
@@ -147,4 +151,11 @@ def _quantity(
         "A": {"n": n, "endowment": n is not None and chosen.get("insurances") == "endowment"},
         "2A": {"moment": 2},
     }
-    return (f"{kind[-1].replace('ä', 'a')}_x", terms[kind]) if kind in terms else None
+    if kind not in terms:
+        return None
+    name = f"{kind[-1].replace('ä', 'a')}_x"
+    return (
+        (name, terms[kind])
+        if column.older is None
+        else (f"{name}y", terms[kind] | {"older": column.older})
+    )

@@ -23,6 +23,12 @@ class Relation(NamedTuple):
 
 
 def relations(columns: Sequence[Figures]) -> list[Relation]:
+    """Those of one life, and of each pair of lives."""
+    statuses = dict.fromkeys(column.older for column in columns)
+    return [r for older in statuses for r in _among([c for c in columns if c.older == older])]
+
+
+def _among(columns: Sequence[Figures]) -> list[Relation]:
     plain = {column.kind: column for column in columns if column.term is None}
 
     def made(

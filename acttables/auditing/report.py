@@ -4,10 +4,14 @@ import html
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
-from acttables.errors import show
+from acttables.errors import ActTablesError, show
+from acttables.files.finding.blocks import Block, Column
 from acttables.interest.rates import percent
+
+Finding = tuple[float, str, float, float]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,3 +62,34 @@ class Audit:
 
     def _shown(self) -> pd.DataFrame:
         return self.findings.map(lambda cell: f"{cell:.15g}" if isinstance(cell, float) else cell)
+
+
+def agreed(found: float | None, given: float | None) -> float | None:
+    if given is not None and found is not None and abs(given - found) > 5e-5:
+        raise ActTablesError(f"it was computed at {percent(found)}, not at {percent(given)}")
+    return found if given is None else given
+
+
+def report(
+    block: Block,
+    i: float | None,
+    conventions: dict[str, object],
+    findings: list[Finding],
+    checked: list[Column],
+) -> Audit:
+    names = {column: column.heading or column.letter for column in block.columns}
+    order = list(names.values())
+    rows = sorted(
+        findings,
+        key=lambda finding: (finding[0], order.index(finding[1]) if finding[1] in order else 0),
+    )
+    frame = pd.DataFrame(rows, columns=["age", "column", "printed", "expected"])
+    frame = frame.astype(
+        {
+            "age": float if np.any(np.nan_to_num(block.ages, posinf=0.5) % 1) else int,
+            "printed": float,
+            "expected": float,
+        }
+    )
+    others = tuple(name for column, name in names.items() if column not in checked)
+    return Audit(i, conventions, frame, tuple(names[column] for column in checked), others)

@@ -109,3 +109,34 @@ def test_what_cannot_be_audited_says_why(commutation):
         at.audit(commutation[["x", "lx"]])
     with pytest.raises(at.ActTablesError, match="no table was found"):
         at.audit(pd.DataFrame({"a": ["b"]}))
+
+
+@pytest.mark.parametrize(
+    ("layout", "row", "column"),
+    [
+        ("ilt-joint", 50, "adue_x_x10"),
+        ("sult-joint", 40, "2Axx"),
+        ("interest-functions", 12, "beta_m"),
+        ("irs-k", 5.0, "p4"),
+    ],
+)
+def test_tables_on_two_lives_and_of_constants(layout, row, column):
+    table = at.printed(layout, i=0.06 if layout == "interest-functions" else None).frame
+    assert (len(at.audit(table).findings), at.audit(table).unchecked) == (0, ())
+    right = table.loc[row, column]
+    table.loc[row, column] = round(right + 0.0002, 5)
+    assert at.audit(table).findings[["age", "column", "expected"]].to_numpy().tolist() == [
+        [row, column, right]
+    ]
+
+
+def test_no_part_of_an_interest_table_is_passed_over():
+    stacked = at.interest_table([0.03, 0.04], 20).round(5).reset_index()
+    stacked.loc[30, "an"] += 0.001
+    for work in (at.audit, at.read):
+        with pytest.raises(at.ActTablesError, match=r"2 tables.*'0\.03', '0\.04'"):
+            work(stacked)
+    assert at.audit(stacked, pick="0.04").findings["age"].tolist() == [11]
+    stacked.loc[5, "n"] = 9
+    with pytest.raises(at.ActTablesError, match="cell B8: 7 follows 9"):
+        at.audit(stacked, pick="0.03")

@@ -107,9 +107,9 @@ def blocks_in(sheet: Sheet, age: object = None, first_age: int | None = None) ->
         floor, before = headers.get(head.column, (-1, None))
         header = header_above(sheet, head.top, floor, head.column, columns, before)
         headers[head.column] = head.bottom, header
-        found = [_block(sheet, run, columns, header) for run in stretches[head.top, head.column]]
+        found = [block_of(sheet, run, columns, header) for run in stretches[head.top, head.column]]
         blocks += _pooled(found, stretches[head.top, head.column], header)
-    return _side_by_side([block for block in blocks if block.columns])
+    return side_by_side([block for block in blocks if block.columns])
 
 
 @dataclass(frozen=True)
@@ -183,7 +183,7 @@ def _columns_of(sheet: Sheet, head: Run, heads: _Heads) -> list[int]:
     return [k for k in range(first, last) if is_used[k] and k not in skipped]
 
 
-def _block(sheet: Sheet, run: Run, columns: Sequence[int], header: Header) -> Block:
+def block_of(sheet: Sheet, run: Run, columns: Sequence[int], header: Header) -> Block:
     def column(k: int) -> Column:
         place = np.broadcast_to(k, run.rows.shape)
         return Column(sheet, run.rows, place, header.own.get(k, ()), header.shared.get(k, ()))
@@ -215,7 +215,7 @@ def _pooled(blocks: list[Block], runs: list[Run], header: Header) -> list[Block]
     return blocks
 
 
-def _side_by_side(blocks: list[Block]) -> list[Block]:
+def side_by_side(blocks: list[Block]) -> list[Block]:
     """Print saves paper by carrying a table on beside itself."""
     joined: list[Block] = []
     for block in blocks:
@@ -246,4 +246,4 @@ def _without_ages(sheet: Sheet, first_age: int) -> Iterator[Block]:
         run = Run(
             columns[0], rows, first_age + np.arange(rows.size, dtype=float), rows[0], rows[-1]
         )
-        yield _block(sheet, run, columns, header_above(sheet, run.top, -1, -1, columns, None))
+        yield block_of(sheet, run, columns, header_above(sheet, run.top, -1, -1, columns, None))

@@ -9,6 +9,7 @@ from acttables.errors import show
 from acttables.files.finding import words
 from acttables.files.finding.blocks import Block, Column
 from acttables.files.finding.found import Built, Options, filled, refuse
+from acttables.files.finding.terms import check_terms
 from acttables.files.grids.numerals import scaled
 from acttables.interest.compound import Interest
 from acttables.interest.curve import Curve
@@ -36,6 +37,7 @@ def is_curve(block: Block, column: Column, options: Options) -> bool:
 
 
 def curve(block: Block, column: Column, options: Options) -> Built:
+    check_terms(block)
     part, about = filled(column), " | ".join(column.headings)
     for k in np.flatnonzero(~np.isfinite(column.values[part]))[:1] + part.start:
         refuse(column, k, f"the rate for the term {show(block.ages[k])} is not a number")

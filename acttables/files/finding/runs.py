@@ -1,6 +1,6 @@
 """Runs of ages down a column: over page breaks, and apart from those stacked or mixed in."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -94,9 +94,23 @@ def _groups(
             yield rows[members], tuple((k, sheet.text(at[members[0]], k)) for k, at in keys.items())
     elif is_repeated and np.mean(np.diff(ages) > 0) > 0.5:
         is_start = (np.diff(ages) < 0) & ((np.diff(ages) < -10) | (ages[1:] <= ages[0]))
-        yield from ((part, ()) for part in np.split(rows, np.flatnonzero(is_start) + 1))
+        parts = np.split(rows, np.flatnonzero(is_start) + 1)
+        yield from zip(parts, constant_keys(sheet, range(column), parts), strict=True)
     else:
         yield rows, ()
+
+
+def constant_keys(
+    sheet: Sheet, columns: Iterable[int], parts: list[Ints]
+) -> list[tuple[tuple[int, str], ...]]:
+    """Each part's text in those columns that are the same throughout it, and tell it apart."""
+    keys = [
+        k
+        for k in columns
+        if len({sheet.text(part[0], k) for part in parts} - {""}) > 1
+        if all(np.all(sheet.cells[part, k] == sheet.cells[part[0], k]) for part in parts)
+    ]
+    return [tuple((k, sheet.text(part[0], k)) for k in keys) for part in parts]
 
 
 def _keys(

@@ -6,10 +6,11 @@ from acttables.files.finding.blocks import Block, Column, blocks_in
 from acttables.files.finding.decrements import decrement_tables, exits_in
 from acttables.files.finding.found import Found, Options
 from acttables.files.finding.header import without_column_numbers
-from acttables.files.finding.interest import interest_tables, term_blocks
+from acttables.files.finding.interest import interest_tables
 from acttables.files.finding.life import life_tables
 from acttables.files.finding.scales import scale_columns, scales
 from acttables.files.finding.select import select_tables, selects_in
+from acttables.files.finding.terms import term_blocks
 from acttables.files.grids.sheet import Sheet
 
 
@@ -30,7 +31,7 @@ def _down(sheet: Sheet, options: Options, age: object, first_age: int | None) ->
     is_curve = options.given in ("spot", "forward")
     found = [] if is_curve else list(_by_age(blocks_in(sheet, age, first_age), options))
     if not found and age is None and options.qx is None and options.lx is None:
-        blocks = list(term_blocks(sheet)) or (blocks_in(sheet) if is_curve else [])
+        blocks = term_blocks(sheet) or (blocks_in(sheet) if is_curve else [])
         found = [table for block in blocks for table in interest_tables(block, options)]
     return found
 
