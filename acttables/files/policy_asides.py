@@ -9,7 +9,13 @@ from acttables.errors import warn
 from acttables.files.grids.sheet import plain
 
 _TOTAL = re.compile(r"((grand|sub)\W?)?(totals?|sum|summe|gesamt)\b", re.IGNORECASE)
-_UNIT = re.compile(r"[(\[].*[)\]]")
+_TOTALS = [
+    spelling(word) + end
+    for word in ("total", "totals", "grand total", "subtotal", "sum")
+    for spelling in (str.lower, str.upper, str.title, str.capitalize)
+    for end in ("", ":")
+]
+_UNIT = re.compile(r"[(\[].*[)\]]|[-–$€£¥%]|years?|yrs", re.IGNORECASE)
 _NOTE = re.compile(r"\w: |^[*†©]|(\w+\W+){4}")
 _MOST = 1000
 
@@ -23,6 +29,10 @@ def without_asides(frame: pd.DataFrame, key: Any) -> pd.DataFrame:
         is_suspect = column.isna() | column.isin(
             [cell for cell in column.unique() if not re.match(r"\W*\d|\w+\W+\d\d?\b", str(cell))]
         )
+    # A row of totals may have added the ages up too.
+    first = frame.iloc[:, 0]
+    if first.dtype.kind not in "fiubM":
+        is_suspect |= first.isin(_TOTALS)
     headings = [plain(heading) for heading in frame.columns]
     asides = [
         row

@@ -1,6 +1,8 @@
 import gzip
 import io
 import re
+import shutil
+import subprocess
 import zipfile
 
 import openpyxl
@@ -135,3 +137,22 @@ def test_a_file_past_a_limit_is_refused(monkeypatch, unit):
 )
 def test_numbers_as_people_write_them(text, point, value):
     assert number(text, point) == value
+
+
+@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
+@pytest.mark.parametrize("ending", ["xls", "ods"])
+def test_older_formats_show_their_errors_and_their_percent_formats(tmp_path, ending):
+    book = openpyxl.load_workbook(io.BytesIO(workbook(B92="=1/0")))
+    young = book.create_sheet("Young")
+    young.append(["age", "qx (%)"])
+    for age in range(20, 30):
+        young.append([age, age / 10_000])
+        young.cell(young.max_row, 2).number_format = "0.00%"
+    book.save(tmp_path / "rates.xlsx")
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    command = ["soffice", profile, "--headless", "--convert-to", ending, "rates.xlsx"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=120)
+    path = tmp_path / f"rates.{ending}"
+    assert at.read(path, sheet="Young", close=False).loc[20, "qx"] == 0.002
+    with pytest.raises(at.ActTablesError, match=r"cell B92: .*#DIV/0!"):
+        at.read(path, sheet="Male")

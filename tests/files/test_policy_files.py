@@ -85,7 +85,15 @@ def test_the_published_model_points_need_only_their_plan(capsys, ilt, sult):
 
 def test_totals_notes_and_headings_are_left_out_with_a_warning(capsys):
     heading, first, second = CLEAN.split()
-    rows = [heading, ",(years),,,,($)", first, heading, second, "Total,,,,,102500.5", "Source: us"]
+    rows = [
+        heading,
+        ",(years),,,,($)",
+        first,
+        heading,
+        second,
+        "Total,82,,20,10,102500.5",
+        "Source: us",
+    ]
     Path("in.csv").write_text("\n".join(rows))
     assert run() == 0
     assert "rows 2, 4, 6, 7" in capsys.readouterr().err

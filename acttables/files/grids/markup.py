@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 from acttables.errors import ActTablesError
 from acttables.files.grids.limits import check_size
 from acttables.files.grids.sheet import Sheet
-from acttables.files.grids.xtbml import parsed, xtbml_sheet
+from acttables.files.grids.xtbml import attribute, parsed, xtbml_sheet
 
 _PAGE = re.compile(r"<(!doctype html|html|body|table)\b", re.IGNORECASE)
 _LINE_ENDS = {"tr", "table", "caption", "p", "div", "li", "h1", "h2", "h3", "h4", "h5", "h6"}
@@ -101,21 +101,17 @@ class _Page(HTMLParser):
 def _worksheet(sheet: Element) -> Sheet:
     grid, row = _Grid(), 0
     for line in sheet.iter("Row"):
-        row, column = _count(_attribute(line, "Index"), row + 1), 0
+        row, column = _count(attribute(line, "Index"), row + 1), 0
         for cell in line.iter("Cell"):
-            column = _count(_attribute(cell, "Index"), column + 1)
+            column = _count(attribute(cell, "Index"), column + 1)
             data = cell.find("Data")
             if data is not None:
                 text = "".join(data.itertext())
-                is_number = _attribute(data, "Type") == "Number"
+                is_number = attribute(data, "Type") == "Number"
                 grid.put(row - 1, column - 1, _float(text) if is_number else text)
-            column += _count(_attribute(cell, "MergeAcross"), 0)
-        row += _count(_attribute(line, "Span"), 0)
-    return grid.sheet(_attribute(sheet, "Name"))
-
-
-def _attribute(element: Element, name: str) -> str | None:
-    return next((v for key, v in element.attrib.items() if key.rpartition("}")[2] == name), None)
+            column += _count(attribute(cell, "MergeAcross"), 0)
+        row += _count(attribute(line, "Span"), 0)
+    return grid.sheet(attribute(sheet, "Name"))
 
 
 def _count(text: str | None, default: int = 1) -> int:

@@ -2,12 +2,13 @@
 
 import io
 import re
-import warnings
 import zipfile
 import zlib
+from collections.abc import Callable
 from functools import cache, partial
 
 from acttables.errors import ActTablesError
+from acttables.files.grids.hidden import in_ods, in_xls, in_xlsx
 from acttables.files.grids.limits import check_size
 from acttables.files.grids.sheet import Hidden, Sheet
 
@@ -15,14 +16,13 @@ ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 _ENCRYPTED = "it is encrypted: open it with its password, and save a copy without one"
 _FILLED_CELL = re.compile(rb""" r=["']([A-Z]{1,3})(\d+)["'][^>/]*>""")
-_HIDING = re.compile(rb'"e"|[<:]f[ >]|%|numFmtId="(9|10)"')
 _REPEATED = re.compile(rb'number-(rows|columns)-repeated="(\d{3,})"')
 
 
 def workbook_sheets(content: bytes) -> list[Sheet]:
     from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
 
-    is_xlsx = content.startswith(ZIP) and _checked_package(content)
+    hidden = _checked_package(content) if content.startswith(ZIP) else in_xls
     if "EncryptedPackage".encode("utf-16-le") in content:
         raise ActTablesError(_ENCRYPTED)
     sheets, count = [], 0
@@ -35,7 +35,7 @@ def workbook_sheets(content: bytes) -> list[Sheet]:
             last_row, last_column = sheet.end or (0, 0)
             count += (last_row + 1) * (last_column + 1)
             check_size(count, "cells")
-            details = {"hidden": cache(partial(_hidden, content, about.name))} if is_xlsx else {}
+            details = {"hidden": cache(partial(hidden, content, about.name))} if hidden else {}
             sheets.append(Sheet.of(about.name, sheet.to_python(skip_empty_area=False), **details))
     except PasswordError:
         raise ActTablesError(_ENCRYPTED) from None
@@ -47,8 +47,8 @@ def workbook_sheets(content: bytes) -> list[Sheet]:
     return sheets
 
 
-def _checked_package(content: bytes) -> bool:
-    """Refuse what would exhaust memory before it is parsed, and say whether this is .xlsx."""
+def _checked_package(content: bytes) -> Callable[[bytes, str], Hidden] | None:
+    """Refuse what would exhaust memory before it is parsed, and say how to find what it hides."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as package:
             check_size(sum(part.file_size for part in package.infolist()), "bytes unpacked")
@@ -57,7 +57,14 @@ def _checked_package(content: bytes) -> bool:
                     _check_part(name, package.read(name))
             if not any(name.endswith((".rels", "manifest.xml")) for name in package.namelist()):
                 raise ActTablesError("it is an archive, and no workbook: unpack it first")
-            return "xl/workbook.xml" in package.namelist()
+            names = package.namelist()
+            return (
+                in_xlsx
+                if "xl/workbook.xml" in names
+                else in_ods
+                if "content.xml" in names
+                else None
+            )
     except RuntimeError:
         raise ActTablesError(_ENCRYPTED) from None
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError):
@@ -87,38 +94,3 @@ def _check_part(name: str, xml: bytes) -> None:
                 across = sum(int(count) for axis, count in used if axis == b"columns")
                 size[b"columns"] = max(size[b"columns"], across)
             check_size(size[b"rows"] * size[b"columns"], "cells")
-
-
-def _may_hide(content: bytes) -> bool:
-    with zipfile.ZipFile(io.BytesIO(content)) as package:
-        parts = (name for name in package.namelist() if "worksheets/" in name or "styles" in name)
-        return any(_HIDING.search(package.read(name)) for name in parts)
-
-
-def _hidden(content: bytes, name: str) -> Hidden:
-    """Error cells, formulas with no stored value, and percent formats. Read only when needed."""
-    hidden = Hidden({}, set())
-    if not _may_hide(content):
-        return hidden
-    import openpyxl
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        stored, written = (
-            openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=only)[name]
-            for only in (True, False)
-        )
-        stored.reset_dimensions()
-        written.reset_dimensions()
-        for k, (values, formulas) in enumerate(zip(stored.rows, written.rows, strict=False)):
-            for j, (cell, formula) in enumerate(zip(values, formulas, strict=False)):
-                if cell.data_type == "e":
-                    hidden.faults[k, j] = f"is the error {cell.value}"
-                elif formula.data_type == "f" and cell.value is None and cell.data_type == "n":
-                    hidden.faults[k, j] = (
-                        "is a formula with no stored value: open the workbook in a spreadsheet "
-                        "program, and save it again"
-                    )
-                elif "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or ""):
-                    hidden.percents.add((k, j))
-    return hidden

@@ -37,6 +37,10 @@ def parsed(xml: bytes | str) -> Element:
     return root
 
 
+def attribute(element: Element, name: str) -> str | None:
+    return next((v for key, v in element.attrib.items() if key.rpartition("}")[2] == name), None)
+
+
 def words(element: Element, path: str) -> str:
     return " ".join((element.findtext(path) or "").split())
 
