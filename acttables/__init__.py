@@ -43,8 +43,8 @@ if TYPE_CHECKING:
     from acttables.library import catalog, load
     from acttables.lives import Lives
     from acttables.mortality.laws import ConstantForce, DeMoivre, Gompertz, Makeham, Weibull
-    from acttables.policies.projecting import cashflows
-    from acttables.policies.valuing import value
+    from acttables.portfolios.projecting import cashflows, sensitivity
+    from acttables.portfolios.valuing import value
     from acttables.printing.printed import Printed, printed
     from acttables.values.expenses import Expenses
     from acttables.values.loss import Loss
@@ -78,8 +78,8 @@ _HOMES = {
     "library": "catalog load",
     "lives": "Lives",
     "mortality.laws": "ConstantForce DeMoivre Gompertz Makeham Weibull",
-    "policies.projecting": "cashflows",
-    "policies.valuing": "value",
+    "portfolios.projecting": "cashflows sensitivity",
+    "portfolios.valuing": "value",
     "printing.printed": "Printed printed",
     "values.expenses": "Expenses",
     "values.loss": "Loss",
@@ -135,6 +135,7 @@ __all__ = [
     "save",
     "scan",
     "select_table",
+    "sensitivity",
     "simple_interest",
     "sinking_fund",
     "time_weighted",

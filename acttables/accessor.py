@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from pandas.io.formats.style import Styler
 
     from acttables.display.explaining import Explain
+    from acttables.portfolios.valuation import Policies
 
 
 class Act:
@@ -530,7 +531,7 @@ class Act:
         call = call.reaching(t) if x is None else call
         return call.distribution(policy_loss, terms.plus(t=t, premium=premium))
 
-    def value(self, policies: Any, **options: Any) -> Any:
+    def value(self, policies: "Policies", **options: Any) -> Any:
         """The `premium` and `reserve` of each row of a frame of policies, as `at.value` gives them.
 
         >>> import pandas as pd
@@ -539,15 +540,21 @@ class Act:
            premium  reserve
         0   836.24  8319.13
         """
-        from acttables.policies.valuing import value
+        from acttables.portfolios.valuing import value
 
         return value(policies, self._frame, **options)
 
-    def cashflows(self, policies: pd.DataFrame, **options: Any) -> pd.DataFrame:
-        """A portfolio's expected flows by future year, as `at.cashflows` gives them."""
-        from acttables.policies.projecting import cashflows
+    def cashflows(self, policies: "Policies", **options: Any) -> pd.DataFrame:
+        """A portfolio's expected flows by future period, as `at.cashflows` gives them."""
+        from acttables.portfolios.projecting import cashflows
 
         return cashflows(policies, self._frame, **options)
+
+    def sensitivity(self, policies: "Policies", **options: Any) -> "pd.Series[float]":
+        """A portfolio's reserve, duration and convexity, as `at.sensitivity` gives them."""
+        from acttables.portfolios.projecting import sensitivity
+
+        return sensitivity(policies, self._frame, **options)
 
     def annuity_distribution(
         self,

@@ -8,17 +8,26 @@ import tracemalloc
 def seconds(work, repeats=5):
     """The best of several runs, after one to warm up."""
     work()
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+    return min(_once(work) for _ in range(repeats))
 
 
 def times_faster(ours, theirs, rounds=9):
     """The median ratio over rounds in which the two take turns, and so meet the same noise."""
     return statistics.median(seconds(theirs, 1) / seconds(ours, 1) for _ in range(rounds))
+
+
+def ratios(first, second, rounds=7):
+    """The time of the first over that of the second, from the lowest round to the highest."""
+    first(), second()
+    found = [_once(first) / _once(second) for _ in range(rounds)]
+    decimals = int(max(found) < 10)
+    return f"{min(found):.{decimals}f} to {max(found):.{decimals}f}"
+
+
+def _once(work):
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
 
 
 def megabytes(work):

@@ -5,7 +5,7 @@ an age that all share) is common to every case. These functions treat such a tup
 """
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar, cast
 
@@ -61,6 +61,18 @@ def take(batch: Batch, index: Array | slice | tuple[slice, None]) -> Batch:
 
 def flattened(batch: Batch, shape: tuple[int, ...]) -> Batch:
     return mapped(batch, lambda array: np.broadcast_to(array, shape).ravel())
+
+
+def joined(batches: Sequence[Batch], counts: Sequence[int]) -> Batch:
+    """Flat batches of one form, with so many cases each, end to end. Every number gets an array."""
+    first = batches[0]
+    if isinstance(first, tuple):
+        parts = [joined(same, counts) for same in zip(*batches, strict=True)]
+        return cast(Batch, tuple.__new__(type(first), parts))
+    if not isinstance(first, int | float | np.number | np.ndarray):
+        return first
+    pairs = zip(cast(Sequence[Array], batches), counts, strict=True)
+    return cast(Batch, np.concatenate([np.broadcast_to(part, count) for part, count in pairs]))
 
 
 def collapsed(batch: Batch) -> Batch:

@@ -155,7 +155,9 @@ def _cash_flows(flows: pd.DataFrame, ax: "Axes | None") -> "Axes":
     axes.plot(
         flows.index, flows["premiums"] + outgo - flows["expenses"], "k", linewidth=1, label="Net"
     )
-    return _labelled(axes, "Expected cash flows", "Future year", "Income less outgo")
+    return _labelled(
+        axes, "Expected cash flows", f"Future {flows.index.name or 'year'}", "Income less outgo"
+    )
 
 
 def _distribution(loss: Loss, ax: "Axes | None") -> "Axes":

@@ -21,11 +21,11 @@ from acttables.printing.notation import Symbol
 from acttables.values import benefits, reserves
 from acttables.values.contract import Contract, contract
 from acttables.values.summation import Lump
+from acttables.values.terms import TERMS
 
 Steps = list[list[Shown]]
 Sized = Sequence[tuple[float, Flow]]
 
-_POLICY = ("n", "plan", "pay", "defer", "m", "benefit_m", "amount", "expenses", "refund", "cause")
 _BENEFIT = ("n", "defer", "m", "vary", "steps", "growth")
 
 
@@ -66,13 +66,13 @@ class Explain:
     def premium(self, *args: Any, **kwargs: Any) -> Working:
         """The working of a premium."""
         value, given = self._called("premium", args, kwargs)
-        terms = calls.policy_terms(*map(given.get, _POLICY))
+        terms = calls.policy_terms(*map(given.get, TERMS))
         return self._working(value, given, terms, lambda on, **case: _premium(on, contract(**case)))
 
     def reserve(self, *args: Any, **kwargs: Any) -> Working:
         """The working of a reserve, after that of its premium."""
         value, given = self._called("reserve", args, kwargs)
-        terms = calls.policy_terms(*map(given.get, _POLICY)).choosing(method=given["method"])
+        terms = calls.policy_terms(*map(given.get, TERMS)).choosing(method=given["method"])
         return self._working(
             value, given, terms.plus(t=given["t"], premium=given["premium"]), _reserve
         )

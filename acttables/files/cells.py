@@ -6,7 +6,8 @@ import math
 import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from numbers import Real
+from decimal import Decimal
+from numbers import Integral, Real
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -60,12 +61,20 @@ def write(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> N
         sheet.write_blank(row, column, None, style)
     elif isinstance(value, bool | np.bool_):
         sheet.write_boolean(row, column, bool(value), style)
+    elif isinstance(value, Integral | Decimal) and value % 1 == 0 and abs(int(value)) >= 10**15:
+        sheet.write_string(row, column, str(value), style)  # a cell keeps only 15 figures
+    elif isinstance(value, Decimal) and value.is_finite():
+        sheet.write_number(row, column, _Unrounded(value), style)
     elif isinstance(value, Real) and math.isfinite(value):
         sheet.write_number(row, column, _Unrounded(value) if value % 1 else value, style)
     elif isinstance(value, datetime.date):
-        sheet.write_datetime(row, column, value)
+        sheet.write_datetime(row, column, value, style if _shows_dates(style) else None)
     else:
         sheet.write_string(row, column, str(value), style)
+
+
+def _shows_dates(style: Any) -> bool:
+    return style is not None and re.search(r"yy|dd|mm", str(style.num_format).lower()) is not None
 
 
 def set_up_printing(sheet: Any, title: str, heading_row: int = 0, *, is_wide: bool = True) -> None:

@@ -3,12 +3,20 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 from acttables.errors import ActTablesError
+
+
+def check_not_input(output: str | None, inputs: Iterable[str | None]) -> None:
+    """A result must not take the place of a file that it was made from, by any of its names."""
+    target = Path(output or "").expanduser()
+    for source in (Path(name).expanduser() for name in inputs if name):
+        if os.path.isfile(target) and os.path.isfile(source) and target.samefile(source):
+            raise ActTablesError(f"{output} is an input, and would be lost: write to another name")
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """One call on a table: from the user's arguments to lives and a discount, and back."""
 
 from collections.abc import Callable, Mapping
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from acttables.values.contract import MATURITY, contract
 from acttables.values.distribution import Distribution
 from acttables.values.loss import Loss
 from acttables.values.schedule import schedule
+from acttables.values.terms import TERMS
 
 OPTIONAL = ("n", "pay", "premium")
 _AMOUNT_FOR = "the amount for "
@@ -160,27 +162,19 @@ class Call(NamedTuple):
         return life
 
 
-def policy_terms(
-    n: object,
-    plan: object,
-    pay: object,
-    defer: object,
-    m: object,
-    benefit_m: object,
-    amount: object,
-    expenses: object,
-    refund: object,
-    cause: object = None,
-) -> Terms:
-    amounts = {"amount": amount}
-    if isinstance(amount, Mapping):
-        require(len(amount) > 0, "amount is an empty dict: give an amount for each cause")
-        amounts = {f"{_AMOUNT_FOR}{name}": value for name, value in amount.items()}
-    return Terms(
-        {"n": None if n is None else as_term(n), "pay": pay, "defer": defer, **amounts},
-        {"plan": plan, "m": m, "benefit_m": benefit_m, "cause": cause},
-        {"expenses": expenses, "refund": refund},
+def policy_terms(*values: object) -> Terms:
+    """A policy's terms, given in the order of `TERMS`. Those left off the end are None."""
+    given = dict(zip_longest(TERMS, values))
+    numbers, choices, objects = (
+        {name: given[name] for name, term in TERMS.items() if term.role == role}
+        for role in ("number", "choice", "object")
     )
+    numbers["n"] = None if given["n"] is None else as_term(given["n"])
+    if isinstance(given["amount"], Mapping):
+        require(len(given["amount"]) > 0, "amount is an empty dict: give an amount for each cause")
+        del numbers["amount"]
+        numbers |= {f"{_AMOUNT_FOR}{name}": value for name, value in given["amount"].items()}
+    return Terms(numbers, choices, objects)
 
 
 def benefit_terms(

@@ -50,6 +50,10 @@ class Flat(NamedTuple):
         """The same discount on a clock whose year lasts so many years."""
         return Flat(self.delta * years)
 
+    def shifted(self, by: float) -> "Flat":
+        """With the force of interest higher by so much."""
+        return Flat(self.delta + by)
+
 
 class Curved(NamedTuple):
     """A curve, seen from time `now` on it."""
@@ -58,13 +62,14 @@ class Curved(NamedTuple):
     now: Real = 0.0
     power: float = 1.0
     year: float = 1.0
+    spread: float = 0.0
 
     def log(self, t: Real) -> Real:
         then = self.shape.integral(self.now + t * self.year)
-        return self.power * (then - self.shape.integral(self.now))
+        return self.power * (then - self.shape.integral(self.now) + self.spread * t * self.year)
 
     def force(self, t: Real) -> Real:
-        return self.power * self.year * self.shape.force(self.now + t * self.year)
+        return self.power * self.year * (self.shape.force(self.now + t * self.year) + self.spread)
 
     def after(self, t: Real) -> "Curved":
         return self._replace(now=self.now + t * self.year)
@@ -77,6 +82,9 @@ class Curved(NamedTuple):
 
     def raised(self, power: float) -> "Curved":
         return self._replace(power=self.power * power)
+
+    def shifted(self, by: float) -> "Curved":
+        return self._replace(spread=self.spread + by)
 
 
 Discount: TypeAlias = Flat | Curved

@@ -11,7 +11,7 @@ from acttables.arrays.snapping import NEAR
 from acttables.errors import ActTablesError, choose, require
 from acttables.interest.discount import Discount
 from acttables.mortality.life import Status
-from acttables.values.contract import Contract, contract
+from acttables.values.contract import Contract, Item, contract
 from acttables.values.summation import Lump, present_value
 
 METHODS = ("prospective", "retrospective", "fpt", "zillmer")
@@ -38,20 +38,17 @@ def reserve_of(
     t: Real,
     method: object,
     premium: Real | None = None,
-    *,
-    fair: Real | None = None,
 ) -> Real:
-    """`fair` is the fair premium, if it is known already."""
     how = method_name(method)
     check_duration(policy, life, t)
-    if how in ("fpt", "zillmer") and premium is not None:
-        raise ActTablesError(f"method={how!r} sets its own premiums, so it cannot take premium=")
-    if how == "fpt":
-        return _preliminary_term(policy, life, discount, t)
-    if how == "zillmer":
-        return _zillmer(policy, life, discount, t)
+    if how in MODIFIED:
+        require(
+            premium is None, f"method={how!r} sets its own premiums, so it cannot take premium="
+        )
+        value = prospective(MODIFIED[how](policy, life, discount), life, discount, t, 0.0)
+        return np.where((how == "fpt") & ((t < NEAR) | (np.abs(t - 1) < NEAR)), 0.0, value)
 
-    P = premium_charged(policy, life, discount, premium) if fair is None else fair
+    P = premium_charged(policy, life, discount, premium)
     value = prospective(policy, life, discount, t, P)
     if how == "retrospective" and premium is not None:
         # The past and the future add up to the value at issue, which is nil for a fair premium.
@@ -119,7 +116,7 @@ def _outgo_and_income(
     return outgo, income
 
 
-def _preliminary_term(policy: Contract, life: Status, discount: Discount, t: Real) -> Real:
+def _preliminary_term(policy: Contract, life: Status, discount: Discount) -> Contract:
     """The first year's premium pays for that year's cover alone, and later ones for the rest."""
     if policy.expenses is not None:
         raise ActTablesError(
@@ -133,10 +130,15 @@ def _preliminary_term(policy: Contract, life: Status, discount: Discount, t: Rea
     )
     P = fair_premium(policy, life, discount)
     alpha, beta = preliminary_premiums(policy, life, discount, P)
-    first = present_value(policy.premiums, life, discount, t, 1.0)
-    later = present_value(policy.premiums._replace(skip=1.0), life, discount, t)
-    value = _benefits(policy, life, discount, P, t) - alpha * first - beta * later
-    return np.where((t < NEAR) | (np.abs(t - 1) < NEAR), 0.0, value)
+    first = Item("premium", policy.premiums._replace(term=1.0), -alpha)
+    later = Item("premium", policy.premiums._replace(skip=1.0), -beta)
+    return _paid_for_by(policy, P, first, later)
+
+
+def _paid_for_by(policy: Contract, P: Real, *premiums: Item) -> Contract:
+    """The policy with other premiums in place of its own. Any refund is still of P."""
+    outgo = (item for item in policy.items if item.account != "premium")
+    return policy._replace(items=(*(Item(i.account, i.flow, i.size(P)) for i in outgo), *premiums))
 
 
 def preliminary_premiums(
@@ -158,14 +160,12 @@ def _benefits(
     return sum(item.size(P) * present_value(item.flow, life, discount, at, until) for item in items)
 
 
-def _zillmer(policy: Contract, life: Status, discount: Discount, t: Real) -> Real:
-    """The net reserve, less the part of the extra first-year expense not yet recovered."""
+def _zillmer(policy: Contract, life: Status, discount: Discount) -> Contract:
+    """The net premium, raised so as to recover the extra first-year expense."""
     extra, net = zillmer_allowance(policy, life, discount), policy.net()
-    unpaid, whole = (present_value(policy.premiums, life, discount, at) for at in (t, 0.0))
-    return (
-        prospective(net, life, discount, t, fair_premium(net, life, discount))
-        - extra * unpaid / whole
-    )
+    P = fair_premium(net, life, discount)
+    raised = P + extra / present_value(policy.premiums, life, discount)
+    return _paid_for_by(net, P, Item("premium", policy.premiums, -raised))
 
 
 def zillmer_allowance(policy: Contract, life: Status, discount: Discount) -> Real:
@@ -184,3 +184,7 @@ def zillmer_allowance(policy: Contract, life: Status, discount: Discount) -> Rea
         + (costs.initial_per_amount - costs.renewal_per_amount) * policy.amount
         + (costs.initial_pct - costs.renewal_pct) * first_year
     )
+
+
+MODIFIED = {"fpt": _preliminary_term, "zillmer": _zillmer}
+"""Methods that set their own premiums. Each gives a contract whose reserve is the method's."""

@@ -45,6 +45,22 @@ def in_xlsx(content: bytes, name: str) -> Hidden:
     return hidden
 
 
+def number_formats(content: bytes, name: str) -> dict[tuple[int, int], str]:
+    """Those of an .xlsx sheet's cells that have one, by row and column."""
+    import openpyxl
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        sheet = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)[name]
+        sheet.reset_dimensions()
+        return {
+            (k, j): cell.number_format
+            for k, row in enumerate(sheet.rows)
+            for j, cell in enumerate(row)
+            if cell.value is not None and cell.number_format != "General"
+        }
+
+
 def in_xls(content: bytes, name: str) -> Hidden:
     import xlrd
 

@@ -16,6 +16,10 @@ ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 _ENCRYPTED = "it is encrypted: open it with its password, and save a copy without one"
 _FILLED_CELL = re.compile(rb""" r=["']([A-Z]{1,3})(\d+)["'][^>/]*>""")
+_FROM_1904 = re.compile(rb"""date1904=["'](1|true)|null-date [^>]*date-value=["']1904""")
+_DATE_MODE = b"\x22\x00\x02\x00\x01\x00\x0e\x00\x02\x00"
+"""In .xls: the record that says so, and the start of the one that always follows it."""
+
 _REPEATED = re.compile(rb'number-(rows|columns)-repeated="(\d{3,})"')
 
 
@@ -47,6 +51,24 @@ def workbook_sheets(content: bytes) -> list[Sheet]:
     return sheets
 
 
+def is_xlsx(content: bytes) -> bool:
+    if not content.startswith(ZIP):
+        return False
+    with zipfile.ZipFile(io.BytesIO(content)) as package:
+        return "xl/workbook.xml" in package.namelist()
+
+
+def counts_from_1904(content: bytes) -> bool:
+    """Whether day 0 is 1 January 1904, as in workbooks from old Macs."""
+    if content.startswith(COMPOUND):
+        return _DATE_MODE in content[: 2**16]
+    if not content.startswith(ZIP):
+        return False
+    with zipfile.ZipFile(io.BytesIO(content)) as package:
+        names = {"xl/workbook.xml", "content.xml"} & set(package.namelist())
+        return any(_FROM_1904.search(package.read(name)) for name in names)
+
+
 def _checked_package(content: bytes) -> Callable[[bytes, str], Hidden] | None:
     """Refuse what would exhaust memory before it is parsed, and say how to find what it hides."""
     try:
@@ -57,14 +79,8 @@ def _checked_package(content: bytes) -> Callable[[bytes, str], Hidden] | None:
                     _check_part(name, package.read(name))
             if not any(name.endswith((".rels", "manifest.xml")) for name in package.namelist()):
                 raise ActTablesError("it is an archive, and no workbook: unpack it first")
-            names = package.namelist()
-            return (
-                in_xlsx
-                if "xl/workbook.xml" in names
-                else in_ods
-                if "content.xml" in names
-                else None
-            )
+            is_ods = "content.xml" in package.namelist()
+            return in_xlsx if is_xlsx(content) else in_ods if is_ods else None
     except RuntimeError:
         raise ActTablesError(_ENCRYPTED) from None
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError):

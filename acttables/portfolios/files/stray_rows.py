@@ -20,32 +20,34 @@ _NOTE = re.compile(r"\w: |^[*†©]|(\w+\W+){4}")
 _MOST = 1000
 
 
-def without_asides(frame: pd.DataFrame, key: Any) -> pd.DataFrame:
+def without_stray_rows(frame: pd.DataFrame, key: Any) -> pd.DataFrame:
     """`key` is the column of ages or births. Any other row without one is a bad policy."""
     column = frame[key]
     if column.dtype.kind in "fiuM":
         is_suspect = column.isna()
     else:
-        is_suspect = column.isna() | column.isin(
-            [cell for cell in column.unique() if not re.match(r"\W*\d|\w+\W+\d\d?\b", str(cell))]
-        )
+        cells = pd.Series(column.unique())
+        is_figure = cells.astype("string").str.match(r"(\W*\d|\w+\W+\d\d?\b)", na=False)
+        is_suspect = column.isna() | column.isin(cells[~is_figure.astype(bool)])
     # A row of totals may have added the ages up too.
     first = frame.iloc[:, 0]
     if first.dtype.kind not in "fiubM":
         is_suspect |= first.isin(_TOTALS)
+    if not is_suspect.any():
+        return frame
     headings = [plain(heading) for heading in frame.columns]
-    asides = [
+    strays = [
         row
         for row, *cells in frame[is_suspect].head(_MOST).itertuples(name=None)
-        if _is_aside(["" if pd.isna(cell) else plain(cell) for cell in cells], headings)
+        if _is_stray(["" if pd.isna(cell) else plain(cell) for cell in cells], headings)
     ]
-    if asides:
-        listed = ", ".join(map(str, asides[:20])) + ", ..." * (len(asides) > 20)
-        warn(f"left out as totals, notes or headings: row{'s' * (len(asides) > 1)} {listed}")
-    return frame.drop(index=asides) if asides else frame
+    if strays:
+        listed = ", ".join(map(str, strays[:20])) + ", ..." * (len(strays) > 20)
+        warn(f"left out as totals, notes or headings: row{'s' * (len(strays) > 1)} {listed}")
+    return frame.drop(index=strays) if strays else frame
 
 
-def _is_aside(cells: list[str], headings: list[str]) -> bool:
+def _is_stray(cells: list[str], headings: list[str]) -> bool:
     texts = [cell for cell in cells if cell]
     words = [text for text in texts if text[0].isalpha()]
     is_total = len(words) == 1 and _TOTAL.match(words[0]) is not None

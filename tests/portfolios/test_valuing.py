@@ -1,12 +1,9 @@
-import math
-
 import numpy as np
 import pandas as pd
 import pytest
 
 import acttables as at
-from acttables.policies import valuing
-from tests import reference
+from acttables.portfolios import valuation
 from tests.contracts import Draw
 from tests.values.test_against_reference import close_to
 
@@ -55,7 +52,7 @@ def yearly(count):
 
 
 def test_a_large_portfolio_agrees_with_the_commutation_columns(ilt, monkeypatch):
-    monkeypatch.setattr(valuing, "ROWS", 550_000)
+    monkeypatch.setattr(valuation, "ROWS", 550_000)
     policies = yearly(600_000).astype({"plan": "category", "term": float})
     D, N, M = (ilt[name].to_numpy() for name in ("Dx", "Nx", "Mx"))
     x, end, now = (
@@ -188,33 +185,6 @@ def test_a_missing_duration_is_not_passed_over_in_silence(ilt):
     assert ilt.act.value(yearly(3)[:0]).shape == (0, 2)
 
 
-def test_cash_flows_by_hand():
-    table = at.life_table(qx=[0.1, 0.2, 0.5, 1], i=0)
-    policies = pd.DataFrame({"age": [0], "term": [3], "duration": [1], "count": [10]})
-    flows = table.act.cashflows(policies, plan="endowment", amount=262)
-    assert flows["premiums"].tolist() == close_to([1000, 800])
-    assert flows["benefits"].tolist() == close_to([524, 2096])
-
-
-@pytest.mark.parametrize("i", [0.06, at.Curve.spot([0.01, 0.02, 0.04])])
-@pytest.mark.parametrize("expenses", [None, at.Expenses(**COSTS)])
-def test_the_present_value_of_the_cash_flows_is_the_total_reserve(ilt, expenses, i):
-    policies = mixed(8, seed=1)
-    reserves = ilt.act.value(policies, expenses=expenses, i=i)["reserve"]
-    flows = ilt.act.cashflows(policies, expenses=expenses, i=i)
-    assert flows["present_value"].sum() == close_to(reserves @ policies["count"])
-
-
-def test_undiscounted_cash_flows_agree_with_the_reference(ilt):
-    terms = {"plan": "endowment", "m": 12, "benefit_m": math.inf, "amount": 5000}
-    life = reference.Lifetime(ilt["qx"].to_numpy(), 40.5)
-    P = reference.Policy(life, 0.06, 10, expenses=COSTS, **terms).premium()
-    expected = reference.Policy(life, 0, 10, expenses=COSTS, **terms).mean(P, 2.3)
-    policies = pd.DataFrame([terms | {"age": 40.5, "term": 10, "duration": 2.3}])
-    flows = ilt.act.cashflows(policies, expenses=at.Expenses(**COSTS))
-    assert flows.eval("benefits + expenses - premiums").sum() == close_to(expected)
-
-
 def test_a_dask_frame_stays_lazy_and_is_valued_on_a_cluster(ilt):
     dd, distributed = pytest.importorskip("dask.dataframe"), pytest.importorskip("distributed")
     policies = yearly(2000)
@@ -235,3 +205,59 @@ def test_a_dask_frame_stays_lazy_and_is_valued_on_a_cluster(ilt):
         pd.testing.assert_frame_equal(lazy.compute(), ilt.act.value(policies))
         with pytest.raises(at.ActTablesError, match="age 500 is outside"):
             doomed.compute()
+
+
+def test_the_parts_of_a_dask_frame_are_read_in_one_way(ilt):
+    dd = pytest.importorskip("dask.dataframe")
+    issue, amount = ["03/04/2020"] * 3 + ["25/01/2020"], ["1.234"] * 3 + ["1.234,50"]
+    lazy = dd.from_pandas(pd.DataFrame({"issue": issue, "amount": amount}), npartitions=4)
+    values = ilt.act.value(lazy, age=35, valuation_date="2030-04-03").compute()
+    assert values["reserve"][0] == close_to(1234 * 0.0831912914891)
+    flows = ilt.act.cashflows(lazy, age=35, valuation_date="2030-04-03")
+    assert flows["present_value"].sum() == close_to(values["reserve"].sum())
+
+
+def test_a_month_is_completed_on_the_last_day_of_a_shorter_one(ilt):
+    born = pd.to_datetime(["1980-08-31", "1980-08-31", "1980-02-29"])
+    policies = pd.DataFrame({"birth": born, "issue": ["2021-02-27", "2021-02-28", "2021-02-28"]})
+    for rule, ages in (("nearest", [40, 41, 41]), ("last", [40, 40, 41])):
+        values = ilt.act.value(policies, amount=1, duration=0, age_rule=rule)
+        assert values["premium"].tolist() == close_to(list(ilt.act.premium(ages)))
+
+
+def test_dates_keep_one_order_through_a_column(ilt, monkeypatch):
+    monkeypatch.setattr(valuation, "ROWS", 2)
+    terms = {"age": 35, "amount": 1, "valuation_date": "2030-04-03"}
+    for issue in (["03/04/2020"] * 3 + ["25/01/2020"], ["25/01/2020"] * 3 + ["03/04/2020"]):
+        values = ilt.act.value(pd.DataFrame({"issue": issue}), **terms)
+        assert values["reserve"][issue.index("03/04/2020")] == close_to(0.0831912914891)
+    with pytest.raises(
+        at.ActTablesError, match="row 1: issue '01/25/2020' is not a date with the day"
+    ):
+        ilt.act.value(pd.DataFrame({"issue": ["25/01/2020", "01/25/2020"]}), **terms)
+
+
+def test_a_result_records_its_basis_and_keeps_it_in_a_file(ilt, tmp_path):
+    policies = pd.DataFrame({"DOB": ["1980-05-05"], "Began": ["2015-06-01"], "Sex": ["F"]})
+    values = at.value(
+        policies,
+        {"F": ilt},
+        by="sex",
+        columns={"issue": "began"},
+        amount=1,
+        i="4%",
+        fractional="balducci",
+        method="fpt",
+        valuation_date="31 Dec 2025",
+        age_rule="next",
+    )
+    record = values.attrs["acttables"]
+    expected = {"i": 0.04, "fractional": "balducci", "method": "fpt", "age_rule": "next"}
+    expected |= {"valuation_date": "2025-12-31", "columns": {"birth": "DOB", "issue": "Began"}}
+    assert record.items() >= (expected | {"version": at.__version__}).items()
+    assert [(t["key"], t["name"]) for t in record["tables"]] == [("F", "Illustrative Life Table")]
+    for ending in ("xlsx", "csv", "parquet"):
+        at.save(values, tmp_path / f"values.{ending}")
+        back = at.read(tmp_path / f"values.{ending}")
+        assert back["reserve"].tolist() == values["reserve"].tolist()
+        assert back.attrs["acttables"].items() >= expected.items()

@@ -1,0 +1,82 @@
+"""Options that several commands share, and advice in their spelling."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from typing import Any
+
+SOURCE = "a name from `acttables list`, or a file"
+READING = {
+    "sheet": "the only sheet to look in",
+    "age": "the column of ages, by its heading or letter",
+    "qx": "the column of rates",
+    "lx": "the column of survivors",
+    "given": "what the rates are, if not qx: px, mx, nqx, independent, ...",
+    "rows": "for a select table: selection or attained",
+    "close": "append (the default), last, extrapolate or open",
+    "encoding": "for text whose letters come out wrong, such as cp1250",
+}
+
+_ADVICE = re.compile(
+    r"\b(per|given|rows|close|errors|plan|duration|first_age|age|qx|lx|products|sheet|ignore)"
+    r"=('?)([\w.]*)\2"
+)
+_PHRASES = {
+    "dayfirst=True or False": "--dayfirst or --no-dayfirst",
+    "close=False": "--close open",
+    "give valuation_date": "give --valuation-date",
+    "age_rule is": "--age-rule is",
+    "so i= serves": "so --i serves",
+    "priced_on": "--priced-on",
+}
+
+
+def add_rate_and_output(parser: argparse.ArgumentParser, endings: Sequence[str]) -> None:
+    parser.add_argument(
+        "--i", "-i", metavar="RATE", help="the yearly rate of interest: 6%% or 0.06"
+    )
+    where = f"a file ending in {', '.join(endings)}; by default, the terminal"
+    parser.add_argument("-o", "--output", metavar="FILE", help=where)
+
+
+def add_pick(parser: Any) -> None:
+    words = "words from the label of one of the file's tables"
+    parser.add_argument("--pick", metavar="WORD", nargs="+", action="extend", help=words)
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--fractional", metavar="NAME", help="udd (the default), constant_force or balducci"
+    )
+    group = parser.add_argument_group("reading a table from a file")
+    add_pick(group)
+    group.add_argument("--per", metavar="N", type=float, help="what the rates are out of")
+    group.add_argument("--first-age", metavar="N", type=int, help="if the file has no ages")
+    for name, about in READING.items():
+        group.add_argument(f"--{name}", metavar="TEXT", help=about)
+
+
+def chosen(given: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(given, name) for name in names if getattr(given, name) is not None}
+
+
+def pick_of(given: argparse.Namespace) -> object:
+    """One word may be a whole label."""
+    return given.pick[0] if given.pick and len(given.pick) == 1 else given.pick
+
+
+def reading_of(given: argparse.Namespace) -> dict[str, Any]:
+    options = chosen(given, *READING, "per", "first_age", "fractional")
+    options |= {"close": False} if given.close == "open" else {}
+    return options | ({"pick": pick_of(given)} if given.pick else {})
+
+
+def with_flags(message: str) -> str:
+    """Advice in Python's spelling, such as per=1000, in the command line's."""
+    for phrase, flags in _PHRASES.items():
+        message = message.replace(phrase, flags)
+    message = re.sub(r"ignore=\[(.+?['\"])\]", r"--ignore \1", message)
+    message = _ADVICE.sub(
+        lambda found: f"--{found[1].replace('_', '-')} {found[3]}".strip(), message
+    )
+    return re.sub(r"columns=\{'(\w+)': \.\.\.\}", r"--column \1=HEADING", message)

@@ -1,0 +1,119 @@
+"""The command that values a file of policies."""
+
+import argparse
+import re
+from collections.abc import Sequence
+
+from acttables.cli.options import READING, SOURCE, add_pick, add_rate_and_output, chosen, pick_of
+from acttables.errors import require
+from acttables.files.replacing import check_not_input
+from acttables.files.saving import ENDINGS
+from acttables.library import table_from_source
+from acttables.portfolios.basis import Tables
+from acttables.portfolios.files.job import Outcome, value_file
+from acttables.portfolios.headings import COLUMNS
+from acttables.portfolios.products import expenses_of
+from acttables.portfolios.record import terms_in_words
+from acttables.portfolios.summary import NOT_VALUED
+from acttables.portfolios.valuation import Valuation
+from acttables.values.terms import TERMS
+
+_FIXED = [
+    "duration",
+    *(name for name in COLUMNS if name in (*TERMS, "term") and name != "expenses"),
+    "rating",
+]
+_PASSED = ("products", "valuation_date", "age_rule", "dayfirst", "i", "fractional", "method")
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+
+    def add_many(flag: str, metavar: str, about: str, *, required: bool = False) -> None:
+        add(flag, metavar=metavar, action="append", default=[], required=required, help=about)
+
+    add("policies", metavar="POLICIES", help="a workbook, CSV or Parquet file, one row a policy")
+    add_many("--table", "SOURCE", f"{SOURCE}; with --by, KEY=SOURCE for each key", required=True)
+    add_rate_and_output(parser, ENDINGS)
+    add_many("--by", "HEADING", "a column that picks the table; with two, a key is like M,NS")
+    add_many("--column", "NAME=HEADING", "such as age=Entry, or instalment=Premium")
+    add_many("--ignore", "HEADING", "a column that does not matter, or rest")
+    add("--products", metavar="FILE", help="a row for each product's code, with its terms")
+    add_many("--priced-on", "SOURCE", "as --table, for the tables on which premiums are fixed")
+    add("--priced-at", metavar="RATE", help="the rate at which premiums are fixed")
+    add_many("--expense", "NAME=VALUE", "such as renewal=20")
+    add("--method", help="prospective (the default), retrospective, fpt or zillmer")
+    add("--fractional", metavar="NAME", help="udd, constant_force or balducci")
+    add("--valuation-date", metavar="DATE", help="for durations from a column of issue dates")
+    add("--age-rule", metavar="RULE", help="for ages from dates: last, nearest, next or exact")
+    add("--dayfirst", action=argparse.BooleanOptionalAction, help="how to read 03/04/2020")
+    add(
+        "--errors", choices=["raise", "coerce"], help="coerce values the good rows despite bad ones"
+    )
+    add("--sheet", metavar="NAME", help="the sheet of policies")
+    add("--encoding", metavar="NAME", help=READING["encoding"])
+    add_pick(parser)
+    fixed = parser.add_argument_group("one value for a column that the file lacks")
+    for name in _FIXED:
+        fixed.add_argument(f"--{name.replace('_', '-')}", metavar="VALUE")
+
+
+def run(given: argparse.Namespace) -> None:
+    """Work out the premium and the reserve of each policy in a file, and their totals."""
+    sources = [*given.table, *given.priced_on]
+    files = [given.policies, given.products, *sources, *(s.partition("=")[2] for s in sources)]
+    check_not_input(given.output, files)
+    costs, priced_on = _pairs("--expense", given.expense), None
+    if given.priced_on or given.priced_at:
+        priced_on = _tables("--priced-on", given.priced_on or given.table, given, given.priced_at)
+    valuation = Valuation(
+        given.policies,
+        _tables("--table", given.table, given),
+        chosen(given, *_FIXED),
+        by=given.by,
+        columns=_pairs("--column", given.column),
+        ignore=given.ignore,
+        priced_on=priced_on,
+        expenses=expenses_of(costs) if costs else None,
+        **chosen(given, *_PASSED, "sheet", "encoding"),
+    )
+    print(*(f"{name:<12}{words}" for name, words in terms_in_words(valuation.record)), "", sep="\n")
+    outcome = value_file(valuation, given.output, coerce=given.errors == "coerce")
+    if given.output is None:
+        more = outcome.summary.rows > len(outcome.head)
+        print(outcome.head.to_string(index=False) + "\n... -o writes every row" * more, end="\n\n")
+    print(_totals(outcome))
+
+
+def _tables(
+    option: str, sources: Sequence[str], given: argparse.Namespace, rate: str | None = None
+) -> Tables:
+    options = ({"pick": pick_of(given)} if given.pick else {}) | ({"i": rate} if rate else {})
+    if not given.by or (len(sources) == 1 and "=" not in sources[0] and option != "--table"):
+        require(len(sources) == 1, "several tables need --by")
+        return table_from_source(sources[0], **options)
+    return {
+        tuple(re.split(r"[,/]", key)) if len(given.by) > 1 else key: table_from_source(s, **options)
+        for key, s in _pairs(option, sources).items()
+    }
+
+
+def _pairs(option: str, texts: Sequence[str]) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for text in texts:
+        name, sign, value = text.partition("=")
+        require(bool(sign), f"{option} takes two parts joined by =, not {text!r}")
+        require(pairs.setdefault(name, value) == value, f"{option} is given twice for {name!r}")
+    return pairs
+
+
+def _totals(outcome: Outcome) -> str:
+    _, policies, *money = outcome.summary.total()
+    figures = {"rows": f"{outcome.summary.rows:,}", "policies": f"{policies:,.12g}"}
+    figures |= {
+        n: f"{x:,.2f}" for n, x in zip(("amount", "premium", "reserve"), money, strict=True)
+    }
+    for status, sums in outcome.summary.apart():
+        figures[status] = f"{sums[0 if status == NOT_VALUED else 1]:,.12g}"
+    width = max(map(len, figures.values()))
+    return "\n".join(f"{name:<12}{text:>{width}}" for name, text in figures.items())

@@ -1,1 +1,0 @@
-"""Portfolios: a frame with one row a policy."""

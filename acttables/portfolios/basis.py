@@ -1,0 +1,153 @@
+"""What a book is valued on, and priced on: each policy's table and interest."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from acttables.arrays import Real
+from acttables.arrays.arguments import as_floats
+from acttables.errors import ActTablesError, choose, require
+from acttables.frames.adjusting import rated
+from acttables.frames.reading import table_of
+from acttables.frames.table import Table
+from acttables.interest.discount import Discount, Flat
+from acttables.interest.time_value import TimeValue, bind
+from acttables.portfolios.words import key_of
+from acttables.values.reserves import METHODS, MODIFIED
+
+RATINGS = ("rating", "extra_force", "age_shift")
+"""The columns that adjust a policy's table, in the order that `rated` takes them."""
+
+Key: TypeAlias = tuple[Hashable, ...]
+Tables: TypeAlias = pd.DataFrame | Mapping[Any, Any]
+Rate: TypeAlias = float | str | TimeValue
+
+_STANDARD = (1, 0, 0)
+
+
+@dataclass(frozen=True)
+class Basis:
+    """Tables by their keys. A single table has the empty key, and serves every policy."""
+
+    tables: dict[Key, Table]
+    pricing: dict[Key, Table]
+    i: Rate | None
+    fractional: str | None
+    method: str
+    _rated: dict[tuple[Table, Key], Table] = field(default_factory=dict)
+
+    @classmethod
+    def of(
+        cls,
+        tables: Tables,
+        priced_on: Tables | None,
+        keys: int,
+        i: Rate | None,
+        fractional: str | None,
+        method: str,
+    ) -> "Basis":
+        valuing = _by_key("tables", tables, keys)
+        require(
+            () not in valuing or not keys, "by= names the column that picks from a dict of tables"
+        )
+        pricing = {} if priced_on is None else _by_key("priced_on", priced_on, keys)
+        how = choose("method", method, METHODS)
+        require(
+            how not in MODIFIED or not pricing,
+            f"method={how!r} sets its own premiums, so it cannot take priced_on",
+        )
+        for table in (*valuing.values(), *pricing.values()):
+            table.mortality(fractional)
+        return cls(valuing, pricing, i, fractional, how)
+
+    def check_rates(self, *, has_own: bool) -> None:
+        """Before any work: there is one rate for each table, unless each policy `has_own`."""
+        if self.i is not None or not has_own:
+            for table in self.tables.values():
+                _discount(table, self.i)
+
+    def key_for(self, cells: Key) -> Key:
+        return _matching(cells, list(self.tables), "table")
+
+    def valued_on(self, key: Key, rating: Key, own_rate: Real | None) -> tuple[Table, Discount]:
+        table = self._table(self.tables, key, rating, "table")
+        return table, _discount(table, self.i) if own_rate is None else Flat(np.log1p(own_rate))
+
+    def priced_on(self, key: Key, rating: Key, own_rate: Real | None) -> tuple[Table, Discount]:
+        """A pricing table keeps its own rate, so that a change of interest does not reprice."""
+        table = self._table(self.pricing, key, rating, "table in priced_on")
+        if table.basis.get("i") is None:
+            return table, self.valued_on(key, rating, own_rate)[1]
+        return table, _discount(table, None)
+
+    def _table(self, tables: dict[Key, Table], key: Key, rating: Key, what: str) -> Table:
+        table = tables[()] if () in tables else tables[_matching(key, list(tables), what)]
+        if rating == _STANDARD:
+            return table
+        if (table, rating) not in self._rated:
+            self._rated[table, rating] = table_of(rated(table.frame(), *rating))
+        return self._rated[table, rating]
+
+
+def _by_key(name: str, given: Tables, keys: int) -> dict[Key, Table]:
+    if isinstance(given, pd.DataFrame):
+        return {(): table_of(given)}
+    frames = _flat(given) if isinstance(given, Mapping) else {}
+    require(
+        len(frames) > 0 and all(isinstance(frame, pd.DataFrame) for frame in frames.values()),
+        f"{name} is a life table, or a dict of them with by=",
+    )
+    require(keys > 0, "by= names the column that picks from a dict of tables")
+    for key in frames:
+        require(
+            len(key) == keys,
+            f"by names {keys} column{'s' * (keys > 1)}, so each key of {name} has as many parts, "
+            f"and {_shown(key)} has {len(key)}",
+        )
+    return {key: table_of(frame) for key, frame in frames.items()}
+
+
+def _flat(tables: Mapping[Any, Any]) -> dict[Key, Any]:
+    """Several keys may be a tuple, or dicts within dicts."""
+    flat: dict[Key, Any] = {}
+    for key, value in tables.items():
+        parts = key if isinstance(key, tuple) else (key,)
+        inner = _flat(value) if isinstance(value, Mapping) else {(): value}
+        flat |= {parts + rest: frame for rest, frame in inner.items()}
+    return flat
+
+
+def _matching(key: Key, known: list[Key], what: str) -> Key:
+    found = tuple(_part(cell, {own[k] for own in known}) for k, cell in enumerate(key))
+    if found not in known:
+        raise ActTablesError(
+            f"there is no {what} for {_shown(key)}, only for {', '.join(map(_shown, known))}"
+        )
+    return found
+
+
+def _part(cell: Hashable, known: set[Hashable]) -> Hashable:
+    if cell is None or cell in known:
+        return cell
+    for loosely in (False, True):
+        alike = [k for k in known if key_of(k, loosely=loosely) == key_of(cell, loosely=loosely)]
+        if len(alike) == 1:
+            return alike[0]
+    return cell
+
+
+def _shown(key: Key) -> str:
+    return repr(key[0] if len(key) == 1 else key)
+
+
+def _discount(table: Table, i: Rate | None) -> Discount:
+    to_discount, rate = bind(table.interest(i), lambda discount: discount)
+    require(
+        all(as_floats("i", r).ndim == 0 and r == r for r in rate.values()),
+        "i= is one rate or curve for the whole book: give each policy's own as a column i",
+    )
+    discount: Discount = to_discount(**rate)
+    return discount.after(0.0)

@@ -1,0 +1,205 @@
+"""A batch of policies, priced: which of its rows a ledger serves, and the reserves of all."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from acttables.arrays import Floats, Ints, Mask
+from acttables.arrays.batches import distinct, joined, over_blocks, slices
+from acttables.arrays.snapping import NEAR, are_whole
+from acttables.errors import ActTablesError
+from acttables.interest.discount import Discount
+from acttables.portfolios.basis import Basis
+from acttables.portfolios.commutation import MONTHS, Columns
+from acttables.portfolios.groups import Priced, Result, linear, priced_groups, salvaged, split_by
+from acttables.portfolios.kinds import BLOCK
+from acttables.portfolios.ledger import MOST_CELLS, Ledger, fits, ledger_of
+from acttables.portfolios.rows import Rows
+from acttables.values.contract import Contract
+from acttables.values.reserves import reserve_of
+from acttables.values.summation import Stream
+
+Shift = Callable[[Discount], Discount]
+
+_CASES = 2**16
+_FEW_COHORTS, _ROWS_A_COHORT = 500, 8
+"""Columns are worth their making if there are few cohorts, or so many rows to each."""
+
+
+class Page(NamedTuple):
+    """A ledger, with its rows (None is all), and the place in it of each kind of policy."""
+
+    ledger: Ledger
+    rows: Ints | None
+    places: Ints
+
+
+class Book:
+    """`premium` is each row's yearly premium, and is filled in place."""
+
+    def __init__(self, rows: Rows, basis: Basis, premium: Floats | None = None) -> None:
+        self.rows, self.kinds = rows, rows.kinds()
+        self.t, self.amount, self.count = rows.durations(), rows.amounts(), rows.sizes("count")
+        self.premium = np.empty(rows.size) if premium is None else premium
+        reasons = np.full(self.kinds.size, None, dtype=object)
+        self.groups = priced_groups(self.kinds, basis, reasons, are_charged=rows.are_charged)
+        rows.faults.of_kinds(self.kinds.of_row, reasons)
+        self.group_of = np.full(self.kinds.size, -1)
+        self._place_of = np.zeros(self.kinds.size, dtype=np.intp)
+        for k, priced in enumerate(self.groups):
+            self.group_of[priced.group.members] = k
+            self._place_of[priced.group.members] = np.arange(priced.group.members.size)
+        self._fill_premiums()
+
+    def reserves(self, out: Floats | None = None, shift: Shift = lambda same: same) -> Floats:
+        """On the valuation's interest, or on that moved by `shift`, with the premiums unchanged."""
+        out = np.empty(self.rows.size) if out is None else out
+        per_year, between = self.grid()
+        done = np.zeros(self.rows.size, dtype=bool)
+
+        def look_up(page: Page, columns: Columns, at_stops: list[Floats], run: slice) -> None:
+            rows = run if page.rows is None else page.rows[run]
+            t, amount, premium = self.t[rows], self.amount[rows], self.premium[rows]
+            at = page.ledger.place(page.places.take(self.kinds.of_row[rows]), t, between=between)
+            found = page.ledger.reserves(columns, at_stops, at, amount, premium)
+            out[rows] = _without_rounding(found, t, amount)
+            done[rows] = page.ledger.holds(columns, at)
+
+        for page in self.pages(per_year, between=between):
+            columns = columns_or_none(page.ledger, shift(page.ledger.discount), between=between)
+            if columns is not None:
+                count = self.rows.size if page.rows is None else page.rows.size
+                work = partial(look_up, page, columns, page.ledger.at_stops(columns))
+                over_blocks(work, count, BLOCK)
+
+        def by_summing(priced: Priced, rows: Ints) -> Floats:
+            _, life, discount = priced.group
+            method = "retrospective" if priced.looks_back else "prospective"
+            t, premium = self.t[rows], self.premium[rows]
+            found = reserve_of(priced.policy, life, shift(discount), t, method, premium)
+            return _without_rounding(found + np.zeros(rows.size), t, self.amount[rows])
+
+        if not done.all():
+            out[~done] = 0.0
+        for rows, found in self.others(done, by_summing):
+            out[rows] = found
+        return out
+
+    def grid(self, at_least: int = 1) -> tuple[int, bool]:
+        """How many cells a year the columns need, and whether any duration lies between two."""
+        flows = [item.flow for priced in self.groups for item in priced.policy.items]
+        times = {flow.payments.m for flow in flows if isinstance(flow, Stream)} | {at_least}
+        if self.t.dtype.kind in "iu" or (are_whole(self.t[:100]) and are_whole(self.t)):
+            return 1 if times <= {1, np.inf} else MONTHS, False
+        return MONTHS, True
+
+    def pages(self, per_year: int, *, between: bool) -> Iterator[Page]:
+        """The ledgers, made one at a time."""
+        tables: dict[object, list[Priced]] = {}
+        for priced in self.groups:
+            with np.errstate(all="ignore"):
+                places = np.flatnonzero(fits(priced, per_year, between=between))
+            if places.size:
+                _, life, discount = priced.group
+                tables.setdefault((life.table, type(discount)), []).append(priced.some(places))
+        parts = [part for groups in tables.values() for part in self._parts(groups, per_year)]
+        page_of = np.full(self.kinds.size, len(parts))
+        places = np.zeros(self.kinds.size, dtype=np.intp)
+        for k, groups in enumerate(parts):
+            members = np.concatenate([priced.group.members for priced in groups])
+            page_of[members], places[members] = k, np.arange(members.size)
+        rows: Sequence[Ints | None] = [None]
+        if parts and page_of.any():
+            rows = split_by(page_of.take(self.kinds.of_row))
+        for groups, own in zip(parts, rows, strict=False):
+            yield Page(ledger_of(groups, per_year), own, places)
+
+    def others(
+        self, done: Mask, work: Callable[[Priced, Ints], Result], size: int = _CASES
+    ) -> Iterator[tuple[Ints, Result]]:
+        """`work` on the good rows in force that are not `done`, with each row's own contract."""
+        left = np.flatnonzero(~done)
+        left = left[(self.group_of[self.kinds.of_row[left]] >= 0) & ~self.rows.faults.has(left)]
+        if not left.size:
+            return
+        kind, reasons = self.kinds.of_row[left], np.full(left.size, None, dtype=object)
+
+        def on_rows(some: Ints) -> Result:
+            priced = self.groups[self.group_of[kind[some[0]]]].some(self._place_of[kind[some]])
+            policy = _sized(priced.policy, self.amount[left[some]])
+            return work(priced._replace(policy=policy), left[some])
+
+        for alike in split_by(self.group_of[kind]):
+            for run in slices(alike.size, size):
+                for some, result in salvaged(alike[run], on_rows, reasons):
+                    yield left[some], result
+        self.rows.faults.of_rows(left, reasons)
+
+    def _parts(self, groups: list[Priced], per_year: int) -> Iterator[list[Priced]]:
+        """One table's groups, cut up by cohort so that no ledger is too long."""
+        counts = [priced.group.members.size for priced in groups]
+        lives = joined([(priced.group.life, priced.group.discount) for priced in groups], counts)
+        cohort = np.broadcast_to(distinct(lives)[1], sum(counts))
+        if cohort.max() > max(_FEW_COHORTS, self.rows.size // _ROWS_A_COHORT):
+            return
+        part = cohort // max(int(MOST_CELLS / per_year / (np.max(lives[0].horizon()) + 2)), 1)
+        if not part.any():
+            yield groups
+            return
+        own = np.split(part, np.cumsum(counts)[:-1])
+        for k in range(part.max() + 1):
+            pairs = zip(groups, (np.flatnonzero(each == k) for each in own), strict=True)
+            yield [priced.some(places) for priced, places in pairs if places.size]
+
+    def _fill_premiums(self) -> None:
+        per_amount, fixed = np.zeros((2, self.kinds.size))
+        due_until, times = np.full(self.kinds.size, -1.0), np.zeros(self.kinds.size)
+        for priced in self.groups:
+            members, premiums = priced.group.members, priced.policy.premiums
+            if priced.premium is not None:
+                per_amount[members], fixed[members] = linear(priced.premium)
+                continue
+            times[members] = premiums.payments.m
+            refunds = any(
+                item.account in ("death", "survival") and np.any(item.per_premium)
+                for item in priced.policy.items
+            )
+            last = premiums.term - 1 / premiums.payments.m + NEAR
+            due_until[members] = np.inf if refunds or priced.looks_back else last
+        if self.rows.are_charged:
+            kind = self.kinds.of_row
+            self.premium[:] = self.rows.charged(times[kind], is_due=self.t <= due_until[kind])
+            return
+        has_fixed = fixed.any()
+
+        def fill(run: slice) -> None:
+            kind = self.kinds.of_row[run].astype(np.intp)
+            np.multiply(per_amount.take(kind), self.amount[run], out=self.premium[run])
+            if has_fixed:
+                self.premium[run] += fixed.take(kind)
+
+        over_blocks(fill, self.rows.size, BLOCK)
+
+
+def columns_or_none(ledger: Ledger, discount: Discount, *, between: bool) -> Columns | None:
+    """None on a table with no assumption between birthdays, whose rows must each say so."""
+    try:
+        with np.errstate(all="ignore"):
+            return ledger.columns(discount, between=between)
+    except ActTablesError:
+        return None
+
+
+def _sized(policy: Contract, amount: Floats) -> Contract:
+    parts = ((item, *linear(item.fixed)) for item in policy.items)
+    items = tuple(item._replace(fixed=each * amount + fixed) for item, each, fixed in parts)
+    return policy._replace(items=items)
+
+
+def _without_rounding(reserves: Floats, t: Floats, amount: Floats) -> Floats:
+    """A reserve that its premium was set to make nil would otherwise print as -1.4e-12."""
+    early = np.flatnonzero(t < 1 + NEAR)
+    reserves[early[np.abs(reserves[early]) < 1e-13 * amount[early]]] = 0.0
+    return reserves

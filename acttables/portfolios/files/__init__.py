@@ -1,0 +1,1 @@
+"""Files of policies: reading them in batches, and writing them back valued."""

@@ -1,0 +1,107 @@
+"""Terms that go with a product's code, and not with each policy."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import fields
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from acttables.errors import ActTablesError, choose, require, warn
+from acttables.portfolios import headings
+from acttables.portfolios.cells import is_blank, number
+from acttables.portfolios.words import key_of, plain
+from acttables.values.expenses import Expenses
+
+_COSTS = {plain(field.name): field.name for field in fields(Expenses)}
+_CODES = ("product", "code")
+_NOTES = ("name", "productname", "planname", "description", "title", "note", "notes", "comment")
+
+
+class Products(NamedTuple):
+    """Each code's terms, by the names of their columns."""
+
+    terms: dict[Hashable, dict[str, Any]]
+
+    @classmethod
+    def of(
+        cls, given: Mapping[Any, Mapping[str, Any] | str] | pd.DataFrame | None, point: str = "."
+    ) -> "Products":
+        if given is None:
+            return cls({})
+        if not isinstance(given, Mapping | pd.DataFrame):
+            raise ActTablesError('products is a dict such as {"WL": {"plan": ...}}, or a frame')
+        pairs = _rows(given) if isinstance(given, pd.DataFrame) else list(given.items())
+        keys = [key_of(code) for code, _ in pairs]
+        for key, (code, _) in zip(keys, pairs, strict=True):
+            require(keys.count(key) == 1, f"products has the code {code!r} twice")
+        require(len(pairs) > 0, "products is empty")
+        return cls({code: _entry(code, entry, point) for code, entry in pairs})
+
+    @property
+    def names(self) -> set[str]:
+        """The terms that any product gives."""
+        return {name for entry in self.terms.values() for name in entry}
+
+    def entry(self, code: Hashable) -> dict[str, Any] | None:
+        for loosely in (False, True):
+            wanted = key_of(code, loosely=loosely)
+            found = [own for own in self.terms if key_of(own, loosely=loosely) == wanted]
+            if len(found) == 1:
+                return self.terms[found[0]]
+        return None
+
+
+def _rows(frame: pd.DataFrame) -> list[tuple[Hashable, Any]]:
+    """The codes are in a column `product` or `code`; or else in the index, or the first column."""
+    labels = list(frame.columns)
+    codes = [
+        label
+        for label in labels
+        if plain(label) not in _NOTES and (headings.name_for(label) or plain(label)) in _CODES
+    ]
+    if codes or (isinstance(frame.index, pd.RangeIndex) and frame.index.name is None):
+        frame = frame.set_index([*codes, *labels][0])
+    unknown = [c for c in frame if not (plain(c) in _COSTS or headings.name_for(c))]
+    notes = [c for c in frame if plain(c) in _NOTES or headings.name_for(c) == "product"]
+    if strays := [label for label in unknown if label not in notes]:
+        warn(
+            f"the products' columns {headings.listed(strays)} are not used: a product has the "
+            f"terms of a policy, and the expenses {', '.join(_COSTS.values())}"
+        )
+    kept = frame.drop(columns=[*unknown, *notes])
+    return list(zip(kept.index, kept.to_dict("records"), strict=True))
+
+
+def _entry(code: Hashable, given: Any, point: str) -> dict[str, Any]:
+    given = {"plan": given} if isinstance(given, str) else given
+    try:
+        require(isinstance(given, Mapping), 'its terms are a dict, such as {"plan": "term"}')
+        filled = {word: value for word, value in given.items() if not is_blank(value)}
+        costs = {_COSTS[plain(w)]: filled.pop(w) for w in list(filled) if plain(w) in _COSTS}
+        entry = {}
+        for word, value in filled.items():
+            name = headings.column_named(word, "term")
+            unit = headings.COLUMNS[name].unit
+            require(name not in entry, f"its {name} is given twice")
+            require(name != "product" and unit != "date", f"{name} is no term of a product")
+            require(np.ndim(value) == 0, f"its {name} must be one value")
+            if unit not in ("word", "rate") and np.isfinite(figure := number(value, point)):
+                value = figure / 12 if headings.is_in_months(word) else figure
+            entry[name] = value
+        if costs:
+            require("expenses" not in entry, "it has both expenses and single costs")
+            entry["expenses"] = expenses_of(costs, point)
+    except ActTablesError as error:
+        raise ActTablesError(f"product {code!r}: {error}") from None
+    return entry
+
+
+def expenses_of(costs: Mapping[str, Any], point: str = ".") -> Expenses:
+    """From figures that may be text."""
+    figures = {
+        choose("expense", name, _COSTS.values()): number(costs[name], point) for name in costs
+    }
+    for (name, figure), cell in zip(figures.items(), costs.values(), strict=True):
+        require(np.isfinite(figure), f"the expense {name} is {cell!r}, not a number")
+    return Expenses(**figures)

@@ -1,0 +1,150 @@
+"""A book's expected cash flows, and how its reserve moves with interest."""
+
+from collections.abc import Hashable, Mapping
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from acttables.arrays import Floats
+from acttables.errors import choose, require
+from acttables.frames.basis import KEY
+from acttables.interest.discount import Discount, Flat
+from acttables.portfolios.basis import Rate, Tables
+from acttables.portfolios.book import Book
+from acttables.portfolios.flows import FLOWS, added, flows_of
+from acttables.portfolios.mapping import Day
+from acttables.portfolios.valuation import Headings, Keyword, Policies, ProductTerms, Valuation
+from acttables.values.expenses import Expenses
+
+PERIODS = {"year": 1, "quarter": 4, "month": 12}
+
+_STEP = 5e-4
+_SHIFTS = _STEP * np.arange(-2, 3)
+_DIFFERENCES = np.array([[0, 0, 12, 0, 0], [1, -8, 0, 8, -1], [-1, 16, -30, 16, -1]]) / 12
+"""A value and its first two derivatives, from five values a step apart."""
+
+_SETTINGS = Valuation.__init__.__kwdefaults__ or {}
+
+
+def cashflows(
+    policies: Policies,
+    tables: Tables,
+    *,
+    every: Literal["year", "quarter", "month"] = "year",
+    by: Headings = None,
+    columns: Mapping[str, Hashable] | None = None,
+    ignore: Headings = None,
+    products: ProductTerms | None = None,
+    priced_on: Tables | None = None,
+    expenses: Expenses | None = None,
+    valuation_date: Day | None = None,
+    age_rule: str | None = None,
+    dayfirst: bool | None = None,
+    i: Rate | None = None,
+    fractional: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    **fixed: Keyword,
+) -> pd.DataFrame:
+    """The expected `premiums`, `benefits` and `expenses` of each future period, times each `count`.
+
+    `every` is "year", "quarter" or "month", counted from the valuation. `present_value` is that of
+    the period's outgo less its premiums, each from its own date, so its sum is the total reserve.
+    A claim belongs to the period of death, and a maturity to the period that it ends. The other
+    arguments are those of `value`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> policies = pd.DataFrame({"age": [47], "term": [3], "duration": [1], "count": [10]})
+    >>> at.cashflows(policies, ilt, plan="endowment", amount=1000).round(2)
+          premiums  benefits  expenses  present_value
+    year
+    1      2979.59     50.44       0.0       -2932.01
+    2      2964.56   9949.56       0.0        6058.32
+    """
+    period = choose("every", str(every).casefold().removesuffix("ly"), PERIODS)
+    for name in ("method", "errors"):
+        require(name not in fixed, f"{name}= is for value: cash flows are those of every policy")
+    valuation = Valuation(
+        policies,
+        tables,
+        fixed,
+        by=by,
+        columns=columns,
+        ignore=ignore,
+        products=products,
+        priced_on=priced_on,
+        expenses=expenses,
+        valuation_date=valuation_date,
+        age_rule=age_rule,
+        dayfirst=dayfirst,
+        i=i,
+        fractional=fractional,
+        sheet=sheet,
+        encoding=encoding,
+    )
+    with valuation.naming():
+        total = added([f for _, f in valuation.each(partial(flows_of, every=PERIODS[period]))])
+    total[:, 0] = 0.0 - total[:, 0]
+    total = total[: np.flatnonzero(total.any(axis=1)).max(initial=-1) + 1]
+    frame = pd.DataFrame(total, pd.RangeIndex(1, len(total) + 1, name=period), list(FLOWS))
+    frame.attrs[KEY] = valuation.record | {"kind": "cash flows"}
+    return frame
+
+
+def sensitivity(policies: Policies, tables: Tables, **options: Any) -> "pd.Series[float]":
+    """A book's total `reserve`, with its `duration`, `modified_duration` and `convexity`.
+
+    The premiums stay fixed while interest moves. With V the reserve, the duration is Macaulay's,
+    -V'(δ)/V; the modified duration is -V'(i)/V; and the convexity is V''(i)/V. On a curve, all
+    three are for a parallel shift of the force of interest. The arguments are those of `value`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> policies = pd.DataFrame({"age": [40], "term": [20], "duration": [10], "pay": [1]})
+    >>> at.sensitivity(policies, ilt, plan="pure_endowment", amount=1000).round(2)
+    reserve              510.81
+    duration              10.00
+    modified_duration      9.43
+    convexity             97.90
+    dtype: float64
+    """
+    settings = {name: options.pop(name) for name in list(options) if name in _SETTINGS}
+    valuation = Valuation(policies, tables, options, **settings)
+    require(
+        valuation.basis.method != "retrospective",
+        "a retrospective reserve has no future flows, and so no duration: leave method out",
+    )
+    with valuation.naming():
+        sums = sum((found for _, found in valuation.each(derivatives)), np.zeros(4))
+    measures = measures_of(sums)
+    measures.attrs[KEY] = valuation.record | {"kind": "sensitivity"}
+    return measures
+
+
+def derivatives(book: Book) -> Floats:
+    """Summed over the good rows: V, -V'(δ), -V'(i) and V''(i)."""
+    reserves = [book.reserves(shift=partial(_shifted, by=by)) for by in _SHIFTS]
+    V, slope, bend = _DIFFERENCES @ reserves / _STEP ** np.arange(3)[:, np.newaxis]
+    v, is_level = np.ones(book.kinds.size), np.zeros(book.kinds.size)
+    for (members, _, discount), *_ in book.groups:
+        if isinstance(discount, Flat):
+            v[members], is_level[members] = np.exp(-discount.delta), 1
+    v, is_level = v[book.kinds.of_row], is_level[book.kinds.of_row]
+    each = np.array([V, -slope, -slope * v, (bend - is_level * slope) * v**2])
+    is_good = ~book.rows.faults.has(np.arange(book.rows.size))
+    return np.asarray(each[:, is_good] @ book.count[is_good])
+
+
+def measures_of(sums: Floats) -> "pd.Series[float]":
+    """The ratios are NaN for a book with no reserve."""
+    ratios = sums[1:] / sums[0] if sums[0] else [np.nan] * 3
+    return pd.Series([sums[0], *ratios], ["reserve", "duration", "modified_duration", "convexity"])
+
+
+def _shifted(discount: Discount, by: float) -> Discount:
+    return discount.shifted(by)

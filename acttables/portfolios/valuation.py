@@ -1,0 +1,205 @@
+"""One valuation, set up from the user's arguments: its policies, its basis, and its record."""
+
+import os
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import pandas as pd
+
+from acttables.arrays import Floats
+from acttables.arrays.batches import slices
+from acttables.errors import ActTablesError, require, warn
+from acttables.files.grids.opening import naming
+from acttables.portfolios.basis import Basis, Rate, Tables
+from acttables.portfolios.book import Book
+from acttables.portfolios.cells import Habits
+from acttables.portfolios.faults import BadRowsError
+from acttables.portfolios.files.sources import Source, opened
+from acttables.portfolios.files.stray_rows import without_stray_rows
+from acttables.portfolios.files.text import Batch
+from acttables.portfolios.groups import Result
+from acttables.portfolios.headings import CHARGED
+from acttables.portfolios.mapping import Day, as_list, sources_of
+from acttables.portfolios.products import Products
+from acttables.portfolios.record import record_of
+from acttables.portfolios.rows import Rows
+from acttables.values.expenses import Expenses
+from acttables.values.reserves import MODIFIED
+
+if TYPE_CHECKING:
+    import dask.dataframe
+
+FilePath: TypeAlias = str | os.PathLike[str]
+Policies: TypeAlias = "pd.DataFrame | dask.dataframe.DataFrame | FilePath"
+Headings: TypeAlias = Hashable | Sequence[Hashable]
+ProductTerms: TypeAlias = Mapping[Any, Mapping[str, Any] | str] | pd.DataFrame | FilePath
+Keyword: TypeAlias = float | str | Day | Mapping[str, float] | None
+
+ROWS = 2**21
+"""How many of a frame's policies are worked on at a time, which bounds the memory."""
+
+
+class Valuation:
+    """The arguments are those of `value`."""
+
+    def __init__(
+        self,
+        policies: Policies,
+        tables: Tables,
+        keywords: Mapping[str, Any],
+        *,
+        by: Headings = None,
+        columns: Mapping[str, Hashable] | None = None,
+        ignore: Headings = None,
+        products: ProductTerms | None = None,
+        priced_on: Tables | None = None,
+        expenses: Expenses | None = None,
+        method: str = "prospective",
+        valuation_date: Day | None = None,
+        age_rule: str | None = None,
+        dayfirst: bool | None = None,
+        i: Rate | None = None,
+        fractional: str | None = None,
+        sheet: str | None = None,
+        encoding: str | None = None,
+    ) -> None:
+        if not (expenses is None or isinstance(expenses, Expenses)):
+            raise ActTablesError(f"expenses must be an at.Expenses(...), not {expenses!r}")
+        require(isinstance(columns, Mapping | None), 'columns is a dict, such as {"age": "Entry"}')
+        keys, mapping, catalogue = as_list(by), dict(columns or {}), _products(products, encoding)
+        self.basis = Basis.of(tables, priced_on, len(keys), i, fractional, method)
+        self.path = Path(policies).expanduser() if isinstance(policies, str | os.PathLike) else None
+        with self.naming():
+            if self.path is None:
+                require(sheet is None and encoding is None, "sheet and encoding go with a path")
+                self.source, index = _of_frame(policies)
+                mapping = _holding_expenses(policies) | mapping
+            else:
+                self.source = opened(self.path, [*mapping.values(), *keys], sheet, encoding)
+                index = []
+            self.sources = sources = sources_of(
+                self.source.headings,
+                index=index,
+                by=keys,
+                columns=mapping,
+                ignore=ignore,
+                products=catalogue,
+                keywords={**keywords, **({} if expenses is None else {"expenses": expenses})},
+                valuation_date=valuation_date,
+                age_rule=age_rule,
+                dayfirst=dayfirst,
+            )
+        self.basis.check_rates(has_own=sources.gives("i"))
+        self._check_premiums()
+        self.habits = Habits(self.source.point, self.source.epoch, self._whole_column)
+        name = None if self.path is None else self.path.name
+        self.record = record_of(name, self.source.sheet, sources, self.basis)
+        if doubt := sources.doubt(is_priced=priced_on is not None):
+            warn(doubt)
+        if i is not None and "i" in sources.columns:
+            warn(
+                f"the column {sources.columns['i']!r} gives each policy's rate, so i= serves only "
+                f"where it is blank: ignore=[{sources.columns['i']!r}] values all at one rate"
+            )
+
+    def naming(self) -> AbstractContextManager[None]:
+        """Errors begin with the file's name, if there is one."""
+        return nullcontext() if self.path is None else naming(self.path)
+
+    def each(
+        self,
+        work: Callable[[Book], Result],
+        *,
+        coerce: bool = False,
+        premiums: Floats | None = None,
+    ) -> Iterator[tuple[Book, Result]]:
+        """`work` on each batch. After a bad row nothing is given, but all the rest are checked.
+
+        `premiums` is where to put them, if the number of policies is known.
+        """
+        bad: BadRowsError | None = None
+        used, done = {*self.sources.columns.values(), *self.sources.by}, 0
+        key = self.sources.columns.get("age", self.sources.columns.get("birth"))
+        for frame, flaws in self.source.batches():
+            frame = frame if self.path is None or key is None else without_stray_rows(frame, key)
+            if frame.empty and (self.path is not None or not len(frame)):
+                continue
+            wrong = {row: why for (row, heading), why in reversed(flaws.items()) if heading in used}
+            rows = Rows(frame, self.sources, self.habits, wrong)
+            out = None if premiums is None else premiums[done : done + rows.size]
+            book, done = Book(rows, self.basis, out), done + rows.size
+            result = work(book)
+            if rows.faults.found and not coerce:
+                bad = rows.faults.error(frame.index).after(bad)
+            if bad is None:
+                yield book, result
+        if bad is not None:
+            raise bad
+        require(done > 0 or self.path is None, "it has headings but no policies")
+
+    def on(self, frame: pd.DataFrame, known: Mapping[Hashable, str | None]) -> "Valuation":
+        """The same valuation of one part of its policies, with the habits `known` from all."""
+        part = Valuation.__new__(Valuation)
+        part.__dict__ = self.__dict__ | {"source": _of_frame(frame)[0]}
+        part.habits = Habits(known=dict(known))
+        return part
+
+    def _whole_column(self, heading: Hashable) -> "Iterator[pd.Series[Any]]":
+        for frame, _ in self.source.batches():
+            yield frame[heading] if heading in frame else frame.index.to_frame()[heading]
+
+    def _check_premiums(self) -> None:
+        if any(map(self.sources.gives, CHARGED)):
+            require(
+                not self.basis.pricing,
+                "the premium charged is given, so priced_on has nothing to fix: leave one out",
+            )
+            require(
+                self.basis.method not in MODIFIED,
+                f"method={self.basis.method!r} sets its own premiums, so it cannot take those "
+                "that are charged",
+            )
+
+
+def _of_frame(policies: Any) -> tuple[Source, list[Hashable]]:
+    """And the names in its index."""
+    is_frame = isinstance(policies, pd.DataFrame)
+    require(
+        is_frame or (hasattr(policies, "map_partitions") and hasattr(policies, "columns")),
+        "policies must be a DataFrame, one row a policy, or the path of a file",
+    )
+    index = [name for name in (policies if is_frame else policies._meta).index.names if name]
+    rows = len(policies) if is_frame else 0
+    return Source(list(policies.columns), rows, partial(_batches, policies)), index
+
+
+def _batches(policies: Any) -> Iterator[Batch]:
+    if isinstance(policies, pd.DataFrame):
+        return (Batch(policies.iloc[run], {}) for run in slices(len(policies), ROWS))
+    return (Batch(part.compute(), {}) for part in policies.partitions)
+
+
+def _holding_expenses(policies: Any) -> dict[str, Hashable]:
+    """A column of expenses is known by its cells, since one of figures could mean any of them."""
+    if isinstance(policies, pd.DataFrame):
+        for heading, cells in policies.items():
+            is_named = str(heading).casefold() == "expenses" and cells.dtype == object
+            if is_named and any(isinstance(cell, Expenses) for cell in cells):
+                return {"expenses": heading}
+    return {}
+
+
+def _products(given: ProductTerms | None, encoding: str | None) -> Products:
+    if not isinstance(given, str | os.PathLike):
+        return Products.of(given)
+    with naming(given):
+        source = opened(Path(given).expanduser(), ["code"], None, encoding, of_products=True)
+        batches = list(source.batches())
+        for (row, _), flaw in (item for batch in batches for item in batch.flaws.items()):
+            raise ActTablesError(f"row {row}: {flaw}")
+        require(len(batches) > 0, "it has headings but no products")
+        frame = pd.concat([batch.frame for batch in batches], ignore_index=True)
+        return Products.of(frame, source.point or ".")

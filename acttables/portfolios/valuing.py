@@ -1,0 +1,179 @@
+"""Premiums and reserves for a book of policies."""
+
+from collections.abc import Hashable, Mapping
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from acttables.arrays import Floats
+from acttables.errors import choose
+from acttables.frames.basis import KEY
+from acttables.portfolios.basis import Rate, Tables
+from acttables.portfolios.book import Book
+from acttables.portfolios.cells import proof_for
+from acttables.portfolios.headings import COLUMNS
+from acttables.portfolios.mapping import Day
+from acttables.portfolios.valuation import Headings, Keyword, Policies, ProductTerms, Valuation
+from acttables.values.expenses import Expenses
+
+
+def value(
+    policies: Policies,
+    tables: Tables,
+    *,
+    by: Headings = None,
+    columns: Mapping[str, Hashable] | None = None,
+    ignore: Headings = None,
+    products: ProductTerms | None = None,
+    priced_on: Tables | None = None,
+    expenses: Expenses | None = None,
+    method: str = "prospective",
+    valuation_date: Day | None = None,
+    age_rule: str | None = None,
+    dayfirst: bool | None = None,
+    errors: Literal["raise", "coerce"] | str = "raise",
+    i: Rate | None = None,
+    fractional: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    **fixed: Keyword,
+) -> Any:
+    """The yearly `premium` and the `reserve` of each policy, as a frame with the policies' index.
+
+    Parameters
+    ----------
+    policies
+        A frame, one row a policy: `age` at issue, `plan`, `term` (blank is for life), `duration`
+        and `amount`; and optionally any other term of `premium`, `i`, `rating`, `status` and
+        `count`. A Dask frame gives a Dask frame, and nothing is computed yet. A path gives the
+        file's own columns too, and may need `sheet` or `encoding`.
+    tables, by
+        A table; or a dict of them, and the column or columns that hold each policy's key.
+    columns
+        Your own headings, as in `{"age": "Entry"}`. Map `premium` (yearly) or `instalment` (one
+        payment) to value on the premiums that are charged.
+    ignore
+        Headings that do not matter, or "rest". Any other column that goes unused is warned of.
+    products
+        Terms by the code in the column `product`: a dict of dicts, a frame or a path.
+    priced_on
+        Tables on which the premiums are fixed, so that other `tables` or `i` do not reprice.
+    valuation_date, age_rule, dayfirst
+        A column `issue` of dates then gives the duration. With `birth` too it gives the age, by
+        the rule "last", "nearest" or "next" birthday, or "exact". `dayfirst` reads 03/04/2020.
+    errors
+        Bad rows "raise" together; or with "coerce", they are NaN, with a column `reason`.
+    expenses, method, i, fractional
+        As in `reserve`.
+    fixed
+        A keyword such as `plan="term"` stands for a missing column.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> policies = pd.DataFrame({"age": [35, 47], "term": [None, 20], "duration": [10, 0]})
+    >>> policies["plan"] = ["whole_life", "endowment"]
+    >>> at.value(policies, ilt, amount=100_000).round(2)
+       premium  reserve
+    0   836.24  8319.13
+    1  3053.81     0.00
+    """
+    coerce = choose("errors", errors, ("raise", "coerce")) == "coerce"
+    valuation = Valuation(
+        policies,
+        tables,
+        fixed,
+        by=by,
+        columns=columns,
+        ignore=ignore,
+        products=products,
+        priced_on=priced_on,
+        expenses=expenses,
+        method=method,
+        valuation_date=valuation_date,
+        age_rule=age_rule,
+        dayfirst=dayfirst,
+        i=i,
+        fractional=fractional,
+        sheet=sheet,
+        encoding=encoding,
+    )
+    if valuation.path is not None:
+        return _of_file(valuation, coerce=coerce)
+    if isinstance(policies, pd.DataFrame):
+        return _of_frame(policies, valuation, coerce=coerce)
+    return _of_dask(policies, valuation, coerce=coerce)
+
+
+def results(book: Book, reserves: Floats, *, coerce: bool) -> pd.DataFrame:
+    """A batch's new columns. Those of its bad rows are made NaN where they stand."""
+    columns: dict[str, Any] = {"premium": book.premium, "reserve": reserves}
+    if coerce:
+        reasons = book.rows.faults.reasons()
+        book.premium[pd.notna(reasons)] = reserves[pd.notna(reasons)] = np.nan
+        columns["reason"] = pd.array(reasons, dtype="string")
+    return pd.DataFrame(columns, index=book.rows.frame.index, copy=False)
+
+
+def _of_frame(policies: pd.DataFrame, valuation: Valuation, *, coerce: bool) -> pd.DataFrame:
+    values, done = np.empty((2, len(policies))), 0
+    reasons = np.full(len(policies) if coerce else 0, None, dtype=object)
+
+    def work(book: Book) -> None:
+        nonlocal done
+        run, done = slice(done, done + book.rows.size), done + book.rows.size
+        book.reserves(values[1, run])
+        if coerce and book.rows.faults.found:
+            reasons[run] = book.rows.faults.reasons()
+            values[:, run][:, pd.notna(reasons[run])] = np.nan
+
+    for _ in valuation.each(work, coerce=coerce, premiums=values[0]):
+        pass
+    frame = pd.DataFrame(values.T, index=policies.index, columns=["premium", "reserve"], copy=False)
+    frame = frame.assign(reason=pd.array(reasons, dtype="string")) if coerce else frame
+    frame.attrs[KEY] = valuation.record
+    return frame
+
+
+def _of_file(valuation: Valuation, *, coerce: bool) -> pd.DataFrame:
+    parts = []
+    with valuation.naming():
+        for book, reserves in valuation.each(Book.reserves, coerce=coerce):
+            ours = results(book, reserves, coerce=coerce)
+            theirs = book.rows.frame.rename(columns={name: f"{name} (given)" for name in ours})
+            parts.append(pd.concat([theirs, ours], axis="columns"))
+    frame = pd.concat(parts, ignore_index=True)
+    frame.attrs[KEY] = valuation.record
+    return frame
+
+
+def _of_dask(policies: Any, valuation: Valuation, *, coerce: bool) -> Any:
+    """A column of text is first looked through as a whole, so that all its parts are read alike."""
+    empty = policies._meta
+    units = {
+        heading: COLUMNS[name].unit
+        for name, heading in valuation.sources.columns.items()
+        if COLUMNS[name].unit != "word" and heading in empty and empty[heading].dtype.kind in "OU"
+    }
+    work = partial(_of_partition, valuation=valuation.on(empty, {}), coerce=coerce)
+    if not units:
+        return policies.map_partitions(work, meta=work(empty))
+    prove = partial(_habits_shown, units=units)
+    shown = policies[list(units)].map_partitions(prove, meta=prove(empty).iloc[:0])
+    shown = shown.clear_divisions().repartition(npartitions=1)
+    return policies.map_partitions(work, shown, meta=work(empty))
+
+
+def _habits_shown(part: pd.DataFrame, units: Mapping[Hashable, str]) -> pd.DataFrame:
+    shown = {h: [proof_for(unit)(part[h].dropna().unique().tolist())] for h, unit in units.items()}
+    return pd.DataFrame(shown, dtype=object)
+
+
+def _of_partition(
+    part: pd.DataFrame, shown: pd.DataFrame | None = None, *, valuation: Valuation, coerce: bool
+) -> pd.DataFrame:
+    columns = () if shown is None else shown.items()
+    known = {heading: next(iter(habits.dropna()), None) for heading, habits in columns}
+    return _of_frame(part, valuation.on(part, known), coerce=coerce)

@@ -1,0 +1,94 @@
+"""Reserves looked up along the monthly columns are those that are summed policy by policy."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import acttables as at
+from acttables.portfolios import book as books
+from tests import reference
+from tests.portfolios.books import COSTS, EXPENSES, office, one, terms_of
+from tests.values.test_against_reference import close_to
+
+CURVE = at.Curve.spot([0.01, 0.02, 0.04, 0.035], [1, 2.3, 10, 20])
+
+
+def check(table, book, **basis):
+    found = table.act.value(book, **basis)["reserve"]
+    summed = table.act.reserve(book["age"], book["duration"], **terms_of(book), **basis)
+    np.testing.assert_allclose(found / book["amount"], summed / book["amount"], 1e-10, 1e-11)
+
+
+@pytest.mark.parametrize("whole", [False, True])
+@pytest.mark.parametrize(
+    "basis",
+    [
+        {},
+        {"fractional": "constant_force", "expenses": EXPENSES},
+        {"fractional": "balducci", "i": -0.01},
+        {"i": -0.1},
+        {"i": CURVE, "expenses": EXPENSES},
+        {"method": "fpt"},
+        {"method": "zillmer", "expenses": EXPENSES},
+        {"method": "retrospective"},
+    ],
+)
+def test_on_each_basis(ilt, basis, whole):
+    check(ilt, office(300, whole=whole), **basis)
+
+
+def test_on_each_kind_of_table(ilt, sult):
+    book = office(150, seed=1)
+    check(at.load("standard-select", i=0.05), book)
+    check(sult, book, fractional="exact")
+    check(ilt.loc[:100], book[book["plan"] != "whole_life"])
+    check(ilt, book.assign(age=book["age"] + np.resize([0, 0.25, 0.3], 150)))
+
+
+@pytest.mark.parametrize("fractional", ["udd", "constant_force", "balducci"])
+def test_to_the_last_days_of_a_table_with_rates_near_one(fractional):
+    table = at.life_table(qx=[0.01, 0.3, 0.9, 0.9999, 0.5, 1], i=0.05, fractional=fractional)
+    last = 5.99 if fractional == "udd" else 5
+    book = one(age=0, plan="whole_life", term=math.nan, m=12, duration=np.linspace(0, last, 200))
+    check(table, book)
+
+
+@pytest.mark.parametrize("fractional", ["udd", "constant_force", "balducci"])
+def test_against_a_direct_sum(ilt, fractional):
+    terms = {"plan": "endowment", "m": 12, "benefit_m": 4, "amount": 5000, "pay": 7}
+    life = reference.Lifetime(ilt["qx"].to_numpy(), 70, fractional)
+    policy = reference.Policy(life, 0.06, 10, expenses=COSTS, **terms)
+    times = [0.01, 1 / 12, 3 + 100 / 365, 6.99, 7.3, 9.999, 10]
+    book = one(age=70, term=10, duration=times, **terms)
+    found = ilt.act.value(book, expenses=EXPENSES, fractional=fractional)["reserve"]
+    assert found.tolist() == close_to([policy.mean(policy.premium(), t) for t in times], scale=5000)
+
+
+@pytest.mark.parametrize("fractional", ["udd", "constant_force", "balducci"])
+def test_an_ordinary_book_needs_no_sums_of_its_own(ilt, monkeypatch, fractional):
+    monkeypatch.setattr(books, "reserve_of", None)
+    values = ilt.act.value(office(300), fractional=fractional, expenses=EXPENSES)
+    assert np.isfinite(values["reserve"]).all()
+
+
+def test_cohorts_shared_among_several_ledgers(ilt, monkeypatch):
+    monkeypatch.setattr(books, "MOST_CELLS", 20_000)
+    check(ilt, office(200, seed=2))
+
+
+def test_a_long_book_of_text_with_a_rare_word(ilt):
+    book = pd.concat([one(duration=2.5)] * 7, ignore_index=True).loc[np.zeros(70_000, dtype=int)]
+    book = book.reset_index(drop=True).astype({"plan": "string"})
+    book.loc[69_999, "plan"] = "endowment"
+    expected = ilt.act.reserve(40, 2.5, 20, plan=["term", "endowment"], amount=100_000)
+    assert ilt.act.value(book)["reserve"][-2:].tolist() == close_to(list(expected))
+    assert ilt.act.value(book[:-1])["reserve"][-1:].tolist() == close_to(list(expected[:1]))
+
+
+def test_durations_outside_the_policy_or_the_table_are_bad_rows(ilt):
+    book = one(duration=[-0.01, 20.001, 1e300, math.nan, 19.999])
+    assert ilt.act.value(book, errors="coerce")["reserve"].notna().tolist() == [0, 0, 0, 0, 1]
+    with pytest.raises(at.ActTablesError, match="beyond age 55"):
+        ilt.loc[:55].act.value(one(), premium=500)
