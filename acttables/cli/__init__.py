@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from acttables import data
-from acttables.auditing.audit import audit
 from acttables.cli import value
 from acttables.cli.options import (
     SOURCE,
@@ -158,6 +157,8 @@ def _print(given: argparse.Namespace) -> None:
 
 def _audit(given: argparse.Namespace) -> int:
     """List the cells of someone's table that rounding cannot explain; exit with 1 if any."""
+    from acttables.auditing.audit import audit
+
     report = audit(given.file, given.i, pick=pick_of(given))
     print(report)
     return 0 if report.findings.empty else FINDINGS

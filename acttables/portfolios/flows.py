@@ -116,23 +116,25 @@ def _of_streams(
     is_new = np.diff(at.cell, prepend=-1) > 0
     cells, offset = at.cell[is_new], of(leg.offset, at.kind)
     used = np.unique(leg.offset)
-    line = (np.cumsum(is_new) - 1) * used.size + np.searchsorted(used, offset)
+    line = ((np.cumsum(is_new) - 1) * used.size + np.searchsorted(used, offset)) * (count + 1)
     edges = (cells[:, np.newaxis] + used).reshape(-1, 1) + step * np.arange(count + 1)
 
     def in_force(weight: Floats, first: Ints, last: Ints) -> Floats:
         """The weights of the rows that run from period `first` to `last`, by line and period."""
-        changes = np.bincount(line * (count + 1) + last, weight, edges.size)
-        if np.any(first):
-            changes -= np.bincount(line * (count + 1) + first, weight, edges.size)
+        changes = np.bincount(line + last, weight, edges.size)
+        if is_deferred:
+            changes -= np.bincount(line + first, weight, edges.size)
         running = np.cumsum(changes.reshape(edges.shape)[:, :0:-1], axis=1)[:, ::-1]
         return np.asarray(running, dtype=float)
 
     start, stop = of(leg.start, at.kind) - at.j, of(leg.stop, at.kind) - at.j
+    is_deferred = bool(np.any(leg.start)) and bool(np.any(start >= 0))
     a = np.maximum(start, 0)
     b = np.maximum(stop, a)
     first, own = -(-a // step), at.cell + offset
     last = np.maximum(b // step, first)
-    found = []
+    lo = np.maximum(start // step + 1, 0)
+    hi, found = np.maximum(stop // step + 1, lo), []
     for columns, weight in weighted:
         N = partial(columns.N.take, mode="clip")
         whole = -np.diff(N(edges), axis=1)
@@ -140,12 +142,11 @@ def _of_streams(
         flows += np.bincount(
             last, weight * (N(own + np.minimum(last * step, b)) - N(own + b)), count
         )
-        if first.any():
+        if is_deferred:
             head = N(own + a) - N(own + np.minimum(first * step, b))
             flows += np.bincount(np.maximum(first - 1, 0), weight * head, count)
         if at.u is not None and leg.is_continual:
-            lo = np.maximum(start // step + 1, 0)
-            hi, moved = np.maximum(stop // step + 1, lo), np.zeros(count + 1)
+            moved = np.zeros(count + 1)
             for coefficients in columns.N_before:
                 weight = weight * at.u
                 before = coefficients.take(edges[:, :-1], mode="clip")

@@ -120,7 +120,8 @@ def _alike(kinds: Kinds) -> list[Ints]:
         if column.codes.ndim:
             is_number = name in COLUMNS and COLUMNS[name].role == "number"
             codes = np.isnan(column.values()) if is_number else column.places()
-            group = np.unique(group * (int(codes.max()) + 1) + codes, return_inverse=True)[1]
+            group = group * (int(codes.max()) + 1) + codes
+            group = group if group.max() < 2**15 else np.unique(group, return_inverse=True)[1]
     return split_by(group)
 
 

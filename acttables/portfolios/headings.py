@@ -59,11 +59,15 @@ _LABEL = re.compile(
         |modelpoint|mp|policyholder|holder|owner|insured|assured|life|lifeassured|annuitant|person
         |employee|agent|first|middle|last|full|given|family|sur|fore|vor|nach|unique|serial
         |policen?|vertrags?|versicherungsschein|polis)
-        (id|identifier|no|nr|num|number|nummer|ref|reference|key|name)?
+        (id|identifier|no|nr|num|number|nummer|ref|reference|key|code|name)?
       |id|uid|uuid|identifier|no|nr|ref|reference|key|index|name|unnamed0|nom|prenom|nombre|nome|naam
       |(n|no|num|numero)?(de|di)?(police|poliza|polizza|apolice|contrat|contrato)""",
     re.VERBOSE,
 )
+_ANY_LABEL = re.compile(r"(?i:[\W_](id|name|ref)$|^name of )|[a-z](I[Dd]|Name)$")
+_OF_TERMS = re.compile("plan|prod|tari|table|rat|prem|pay|freq|stat|class|type|cover|benef|option")
+"""A plan's id, or a table's name, bears on the value."""
+
 _NOT_LABELS = ("life", "insured", "assured", "first", "last", "full", "family", "annuitant")
 
 
@@ -76,7 +80,10 @@ def spellings(name: str) -> list[list[str]]:
 
 def name_for(heading: Hashable) -> str | None:
     """The column that a heading is known to be."""
-    return next((name for name in COLUMNS if any(_ranked([heading], name))), None)
+    word = plain(heading)
+    bare = {unit: _without(unit, word) for unit in _UNITS}
+    found = (n for n, term in COLUMNS.items() if bare.get(term.unit, word) in _SPELLINGS[n])
+    return next(found, None)
 
 
 def column_named(word: Hashable, what: str = "column") -> str:
@@ -134,6 +141,8 @@ def is_known(heading: Hashable, others: Iterable[Hashable] = ()) -> bool:
 def is_label(heading: Hashable) -> bool:
     """Whether it heads ids or names, which no value depends on."""
     word = plain(heading)
+    if _ANY_LABEL.search(str(heading).strip()) and not _OF_TERMS.search(word):
+        return True
     return word not in _NOT_LABELS and _LABEL.fullmatch(word) is not None
 
 
@@ -152,9 +161,13 @@ def _ranked(labels: Sequence[Hashable], name: str) -> list[list[Hashable]]:
 
 
 def _bare(label: Hashable, name: str) -> str:
-    """Without a unit such as (years)."""
-    unit = _UNITS.get(COLUMNS[name].unit)
-    return re.sub(f"(?<=...)({unit})$", "", plain(label)) if unit else plain(label)
+    return _without(COLUMNS[name].unit, plain(label))
+
+
+def _without(unit: str, word: str) -> str:
+    """Without an ending such as (years)."""
+    return re.sub(f"(?<=...)({_UNITS[unit]})$", "", word) if unit in _UNITS else word
 
 
 _RANKS = {name: [set(map(plain, rank)) for rank in spellings(name)] for name in COLUMNS}
+_SPELLINGS = {name: set().union(*ranks) for name, ranks in _RANKS.items()}

@@ -1,7 +1,7 @@
 """The different kinds of policy among many, so that each kind is priced once."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -69,8 +69,18 @@ def coded(column: "pd.Series[Any] | NDArray[Any]") -> Coded:
         own = _of_few_words(pd.Series(column))
         if own is not None:
             return own
-    codes, distinct = pd.factorize(column, size_hint=min(len(column), 1024))
+    try:
+        codes, distinct = pd.factorize(column, size_hint=min(len(column), 1024))
+    except TypeError:
+        codes, distinct = pd.factorize(objects([hashable(cell) for cell in column]))
     return Coded(codes, _after_blank(distinct), -1)
+
+
+def hashable(cell: Any) -> Any:
+    """Amounts by cause become their pairs. A list is no value, and stays only to be quoted."""
+    if isinstance(cell, Mapping):
+        return tuple(cell.items())
+    return cell if isinstance(cell, Hashable) else repr(cell)
 
 
 def kinds_of(columns: Mapping[str, Coded], count: int) -> Kinds:

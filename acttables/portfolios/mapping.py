@@ -88,7 +88,8 @@ def sources_of(
     """`index` is the names in a frame's index, which serve as columns but may be only ids."""
     every = [*labels, *(name for name in index if name not in labels)]
     fixed = _fixed(keywords)
-    found = headings.mapped(every, columns)
+    pointing = {name: fixed.pop(name) for name in list(fixed) if _is_heading(name, fixed, every)}
+    found = headings.mapped(every, {**pointing, **columns})
     keys = tuple(headings.named(every, heading) for heading in by)
     ignored, ignores_rest = _ignored(every, ignore, [*found.values(), *keys])
     free = [label for label in every if label not in (*found.values(), *ignored)]
@@ -131,6 +132,12 @@ def _fixed(keywords: Mapping[str, Any]) -> dict[str, Any]:
         require(np.ndim(value) == 0, f"{word}= stands for a whole column, so it must be one value")
         fixed[name] = value
     return fixed
+
+
+def _is_heading(name: str, fixed: Mapping[str, Any], labels: Sequence[Hashable]) -> bool:
+    """As in premium="Annual premium". But plan="term" is a plan, whatever is so headed."""
+    takes_words = COLUMNS[name].role != "number" or name in ("term", "pay")
+    return not takes_words and isinstance(fixed[name], str) and fixed[name] in labels
 
 
 def _ignored(

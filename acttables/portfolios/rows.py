@@ -14,7 +14,7 @@ from acttables.portfolios import dates, words
 from acttables.portfolios.cells import Habits, is_blank, numbers, plain_numbers
 from acttables.portfolios.faults import Faults
 from acttables.portfolios.headings import CHARGED, COLUMNS, is_in_months
-from acttables.portfolios.kinds import Coded, Kinds, coded, kinds_of, objects
+from acttables.portfolios.kinds import Coded, Kinds, coded, hashable, kinds_of, objects
 from acttables.portfolios.mapping import Sources
 from acttables.values.contract import PLANS
 from acttables.values.expenses import Expenses
@@ -113,19 +113,15 @@ class Rows:
         return pd.Series(self.frame.index.get_level_values(heading))  # type: ignore[arg-type]
 
     def _own(self, name: str) -> Coded | None:
-        if name not in self.sources.columns:
-            return None
-        cells = self._cells(self.sources.columns[name])
-        if cells.dtype == object and isinstance(cells.iloc[0], Mapping):
-            cells = pd.Series(objects([_hashable(cell) for cell in cells]))
-        return coded(cells)
+        heading = self.sources.columns.get(name)
+        return None if heading is None else coded(self._cells(heading))
 
     def _fallback(self, name: str) -> Coded:
         """What stands for a blank or a missing cell: the product's term, or else the keyword."""
-        fixed = None if name == "i" else _hashable(self.sources.fixed.get(name))
+        fixed = None if name == "i" else hashable(self.sources.fixed.get(name))
         if not self.sources.products.terms or name == "product":
             return Coded.of_one(fixed)
-        values = [_hashable(entry.get(name, fixed)) for entry in self._products.levels]
+        values = [hashable(entry.get(name, fixed)) for entry in self._products.levels]
         if len(set(values)) == 1:
             return Coded.of_one(values[0])
         return self._products._replace(levels=objects(values)).merged()
@@ -189,8 +185,8 @@ class Rows:
             self.faults.excused = np.broadcast_to(is_over[column.places()], self.size)
         return column._replace(levels=objects(known))
 
-    def _numbers(self, name: str, columns: tuple[Coded | None, Coded] | None = None) -> Coded:
-        own, fallback = columns or (self._own(name), self._fallback(name))
+    def _numbers(self, name: str, given: Coded | None = None) -> Coded:
+        own, fallback = (None, given) if given else (self._own(name), self._fallback(name))
         heading = self.sources.columns.get(name)
         own = own and self._figures(name, own, heading)
         column = self._filled(name, own, self._figures(name, fallback, None))
@@ -240,13 +236,13 @@ class Rows:
     @cached_property
     def _amounts(self) -> tuple[Floats, Coded]:
         """Amounts by cause become the largest of them, and the share of it that each cause pays."""
-        heading, fallback = self.sources.columns.get("amount"), self._fallback("amount")
-        by_cause = heading is not None and isinstance(self._cells(heading).iloc[0], Mapping)
-        column = self._own("amount") if by_cause else fallback if heading is None else None
+        heading = self.sources.columns.get("amount")
+        may_vary = heading is None or self._cells(heading).dtype == object
+        column = (self._own("amount") or self._fallback("amount")) if may_vary else None
         if column is None or not any(isinstance(level, tuple) for level in column.levels):
             return self.sizes("amount"), Coded.of_one(None)
         largest, shares = zip(*map(_shares, column.levels), strict=True)
-        sizes = self._numbers("amount", (None, column._replace(levels=objects(largest))))
+        sizes = self._numbers("amount", column._replace(levels=objects(largest)))
         return self._checked_sizes("amount", sizes), column._replace(
             levels=objects(shares)
         ).merged()
@@ -296,10 +292,6 @@ def _no_plan(cell: Any) -> str:
     except ActTablesError as error:
         message = f"{error}, or say what the codes mean with products="
         return message.replace("{", "{{").replace("}", "}}")
-
-
-def _hashable(value: Any) -> Any:
-    return tuple(value.items()) if isinstance(value, Mapping) else value
 
 
 def _shares(level: Any) -> tuple[Any, tuple[tuple[str, float], ...] | None]:

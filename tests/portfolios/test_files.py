@@ -72,7 +72,7 @@ def test_each_way_of_saving_text_gives_the_same_values(content, capsys):
 @pytest.mark.parametrize("source", READERS)
 def test_from_and_to_each_format_in_batches(source, target, monkeypatch):
     monkeypatch.setattr(sources, "BATCH", 4)
-    monkeypatch.setattr(text, "LINES", 1)
+    monkeypatch.setattr(text, "CHARACTERS", 1)
     Path("in.csv").write_text(CLEAN)
     frame = pd.concat([pd.read_csv("in.csv")] * 5).assign(note="@home", premium=9)
     getattr(frame, f"to_{source.replace('xlsx', 'excel')}")(f"in.{source}", index=False)
@@ -134,7 +134,7 @@ def test_dates_and_expenses_from_the_command_line(ilt):
 
 
 def test_bad_rows_in_any_batch_are_named_by_their_rows_and_nothing_is_written(capsys, monkeypatch):
-    monkeypatch.setattr(text, "LINES", 2)
+    monkeypatch.setattr(text, "CHARACTERS", 20)
     Path("in.csv").write_text(
         f"Title\n\n{CLEAN}9,150,term,5,0,1\n\n{CLEAN[33:]}10,40,term,5,0,lots\n"
     )
@@ -187,7 +187,7 @@ def test_an_interrupted_run_leaves_no_file(monkeypatch, target):
             raise KeyboardInterrupt
         totals.sums[None] = 1
 
-    monkeypatch.setattr(text, "LINES", 1)
+    monkeypatch.setattr(text, "CHARACTERS", 1)
     monkeypatch.setattr(summary.Summary, "add", interrupt_the_second)
     Path("in.csv").write_text(CLEAN)
     assert run(output=f"out.{target}") == 130
@@ -304,7 +304,7 @@ def test_a_row_cut_short_is_a_bad_row(capsys):
 
 @pytest.mark.parametrize("order", [1, -1])
 def test_a_file_s_dates_keep_one_order_through_its_batches(monkeypatch, order):
-    monkeypatch.setattr(text, "LINES", 2)
+    monkeypatch.setattr(text, "CHARACTERS", 20)
     Path("in.csv").write_text(
         "\n".join(["issue,age", *["25/01/2020,35", *["03/04/2020,35"] * 4][::order]])
     )
@@ -313,7 +313,7 @@ def test_a_file_s_dates_keep_one_order_through_its_batches(monkeypatch, order):
 
 
 def test_text_comes_back_as_it_went_in(monkeypatch):
-    monkeypatch.setattr(text, "LINES", 1)
+    monkeypatch.setattr(text, "CHARACTERS", 1)
     names = ['O"Neil, A', "two\nlines", "Zoë", "-1.50", "007", "", "a-b"]
     frame = pd.DataFrame({"name": names, "age": "40", "duration": "1", "amount": "1e3"})
     frame.to_csv("in.csv", index=False)

@@ -114,7 +114,10 @@ def test_one_warning_names_the_unused_columns_and_the_defaults(ilt, job):
 
 
 def test_mapping_or_ignoring_ends_the_warning(ilt):
-    book, expected = one(Dauer=5, Agent="x", Region="N"), ilt.act.premium(40, pay=5, **TERM)
+    book, expected = (
+        one(Dauer=5, Agent="x", loan_id=1, BrokerName="y", Region="N"),
+        ilt.act.premium(40, pay=5, **TERM),
+    )
     for options in (
         {"columns": {"pay": "dauer"}, "ignore": "Region"},
         {"columns": {"Dauer": "pay"}, "ignore": "rest"},
@@ -134,6 +137,7 @@ def test_mapping_or_ignoring_ends_the_warning(ilt):
         ({"Premium Frequency": "Monthly"}, {"m": 1}),
         ({"Product": "Annuity"}, {}),
         ({"Expenses": 120}, {}),
+        ({"Tariff ID": 3}, {}),
         ({"Number of premiums": 5}, {}),
         ({"issue": "2001-01-01"}, {}),
     ],
@@ -188,6 +192,10 @@ def test_reserves_on_the_premium_charged(ilt, method):
             book["age"], book["duration"], premium=yearly, **terms_of(book), **basis
         )
         np.testing.assert_allclose(found, np.column_stack([yearly, expected]), 1e-9, 1e-6)
+
+
+def test_a_keyword_may_name_its_column(ilt):
+    assert ilt.act.value(one(Modal=50, m=12), instalment="Modal")["premium"].item() == 600
 
 
 def test_a_premium_may_be_blank_only_when_none_is_due(ilt):

@@ -17,13 +17,21 @@ _FORMULA = r"^'*([=@\t\r]|[+-]($|[\d.,]*[^\d.,]))"
 
 
 def write_csv(batches: Iterable[pd.DataFrame], file: BinaryIO) -> None:
-    with ThreadPoolExecutor(2) as pool:
+    """Each batch is written while the next is valued."""
+
+    def write(frame: pd.DataFrame, *, is_first: bool) -> None:
+        text = _lines([_cells(column) for _, column in frame.items()])
+        if is_first:
+            text = _lines([_cells(pd.Series([str(name)])) for name in frame.columns]) + text
+            text = text if text.isascii() else codecs.BOM_UTF8 + text
+        file.write(text)
+
+    with ThreadPoolExecutor(1) as pool:
+        writing = pool.submit(lambda: None)
         for k, frame in enumerate(batches):
-            text = _lines(list(pool.map(_cells, (column for _, column in frame.items()))))
-            if not k:
-                text = _lines([_cells(pd.Series([str(name)])) for name in frame.columns]) + text
-                text = text if text.isascii() else codecs.BOM_UTF8 + text
-            file.write(text)
+            writing.result()
+            writing = pool.submit(write, frame, is_first=not k)
+        writing.result()
 
 
 def _cells(column: "pd.Series[Any]") -> Any:

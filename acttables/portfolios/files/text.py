@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
@@ -14,7 +15,8 @@ from acttables.errors import ActTablesError, require, warn
 from acttables.files.grids.encodings import code_page, decoded
 from acttables.files.grids.text import SPACES
 
-LINES = 2**17
+CHARACTERS = 2**23
+"""About how much text makes a batch."""
 
 Flaws = dict[tuple[int, str], str]
 """What is wrong with a cell beyond its value, by its row's number and its heading."""
@@ -73,7 +75,7 @@ def surveyed(path: Path, encoding: str, *, is_given: bool) -> tuple[str, int]:
 
 
 def _whole_records(file: TextIO) -> str:
-    text = "".join(islice(file, LINES))
+    text = file.read(CHARACTERS) + file.readline()
     more: list[str] = []
     quotes = text.count('"') if '"' in text else 0
     while quotes % 2 and len(more) < _LONGEST_CELL and (line := file.readline()):
@@ -87,7 +89,8 @@ def _regular(text: str, separator: str, width: int) -> tuple[Any, Flaws] | None:
     import pyarrow as pa
     import pyarrow.csv
 
-    if separator == SPACES or not separator.isascii() or (" " in text and f"{separator} " in text):
+    is_spaced = f"{separator} " in re.sub(r'"[^"]*("|$)', "", text[:10_000])
+    if separator == SPACES or not separator.isascii() or is_spaced:
         return None
     names = [str(k) for k in range(width)]
     try:
