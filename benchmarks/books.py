@@ -89,8 +89,11 @@ def dates():
     issue = DATE - pd.to_timedelta((book()["duration"] * 365.25).round(), unit="D")
     days = (book()["age"] * 365.25).round() + random.integers(2, 364, COUNT)
     given = {"birth": issue - pd.to_timedelta(days, unit="D"), "issue": issue}
-    as_text = {name: column.dt.strftime("%d/%m/%Y") for name, column in given.items()}
-    for label, columns in (("dates of birth and issue", given), ("  those as text", as_text)):
+    cases = {"dates of birth and issue": given}
+    for pattern in ("%Y-%m-%d", "%d/%m/%Y"):
+        written = {name: column.dt.strftime(pattern) for name, column in given.items()}
+        cases[f"  as text such as {DATE:{pattern}}"] = written
+    for label, columns in cases.items():
         dated = book().drop(columns=["age", "duration"]).assign(**columns)
         work = partial(ILT.act.value, dated, valuation_date=DATE, age_rule="last")
         found = ratios(work, partial(ILT.act.value, book()))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,8 @@ from acttables.values.reserves import reserve_of
 from acttables.values.summation import Stream
 
 Shift = Callable[[Discount], Discount]
+LookUp = Callable[[Any, Any, Floats, Floats], tuple[Floats, Mask]]
+"""From rows' kinds, durations, amounts and premiums: their reserves, and which of those hold."""
 
 _CASES = 2**16
 _FEW_COHORTS, _ROWS_A_COHORT = 500, 8
@@ -51,6 +53,7 @@ class Book:
         for k, priced in enumerate(self.groups):
             self.group_of[priced.group.members] = k
             self._place_of[priced.group.members] = np.arange(priced.group.members.size)
+        self._unit_premiums: Floats | None = None
         self._fill_premiums()
 
     def reserves(self, out: Floats | None = None, shift: Shift = lambda same: same) -> Floats:
@@ -59,20 +62,18 @@ class Book:
         per_year, between = self.grid()
         done = np.zeros(self.rows.size, dtype=bool)
 
-        def look_up(page: Page, columns: Columns, at_stops: list[Floats], run: slice) -> None:
+        def fill(page: Page, look_up: LookUp, run: slice) -> None:
             rows = run if page.rows is None else page.rows[run]
-            t, amount, premium = self.t[rows], self.amount[rows], self.premium[rows]
-            at = page.ledger.place(page.places.take(self.kinds.of_row[rows]), t, between=between)
-            found = page.ledger.reserves(columns, at_stops, at, amount, premium)
-            out[rows] = _without_rounding(found, t, amount)
-            done[rows] = page.ledger.holds(columns, at)
+            kind, t = self.kinds.of_row[rows], self.t[rows]
+            out[rows], done[rows] = look_up(kind, t, self.amount[rows], self.premium[rows])
 
         for page in self.pages(per_year, between=between):
             columns = columns_or_none(page.ledger, shift(page.ledger.discount), between=between)
             if columns is not None:
                 count = self.rows.size if page.rows is None else page.rows.size
-                work = partial(look_up, page, columns, page.ledger.at_stops(columns))
-                over_blocks(work, count, BLOCK)
+                look_up = partial(_looked_up, page, columns, page.ledger.at_stops(columns), between)
+                once = None if between or page.rows is not None else self._tabulated(page, look_up)
+                over_blocks(partial(fill, page, once or look_up), count, BLOCK)
 
         def by_summing(priced: Priced, rows: Ints) -> Floats:
             _, life, discount = priced.group
@@ -137,6 +138,23 @@ class Book:
                     yield left[some], result
         self.rows.faults.of_rows(left, reasons)
 
+    def _tabulated(self, page: Page, look_up: LookUp) -> LookUp | None:
+        """At whole durations, few kinds whose values go with the amount are each valued once."""
+        years, kinds = page.ledger.years + 1, self.kinds.size
+        has_fixed = any(np.any(leg.fixed) for leg in page.ledger.legs)
+        if self._unit_premiums is None or has_fixed or 2 * kinds * years > self.rows.size:
+            return None
+        kind, t = np.divmod(np.arange(kinds * years), years)
+        with np.errstate(all="ignore"):
+            units, hold = look_up(kind, t, np.ones(t.size), self._unit_premiums[kind])
+
+        def from_table(kind: Ints, t: Floats, amount: Floats, _: Floats) -> tuple[Floats, Mask]:
+            cell = np.minimum(t, years - 1).astype(np.intp, copy=False)
+            cell += kind * years
+            return units.take(cell) * amount, hold.take(cell)
+
+        return from_table
+
     def _parts(self, groups: list[Priced], per_year: int) -> Iterator[list[Priced]]:
         """One table's groups, cut up by cohort so that no ledger is too long."""
         counts = [priced.group.members.size for priced in groups]
@@ -173,6 +191,7 @@ class Book:
             self.premium[:] = self.rows.charged(times[kind], is_due=self.t <= due_until[kind])
             return
         has_fixed = fixed.any()
+        self._unit_premiums = None if has_fixed else per_amount
 
         def fill(run: slice) -> None:
             kind = self.kinds.of_row[run].astype(np.intp)
@@ -190,6 +209,21 @@ def columns_or_none(ledger: Ledger, discount: Discount, *, between: bool) -> Col
             return ledger.columns(discount, between=between)
     except ActTablesError:
         return None
+
+
+def _looked_up(
+    page: Page,
+    columns: Columns,
+    at_stops: list[Floats],
+    between: bool,
+    kind: Ints,
+    t: Floats,
+    amount: Floats,
+    premium: Floats,
+) -> tuple[Floats, Mask]:
+    at = page.ledger.place(page.places.take(kind), t, between=between)
+    found = page.ledger.reserves(columns, at_stops, at, amount, premium)
+    return _without_rounding(found, t, amount), page.ledger.holds(columns, at)
 
 
 def _sized(policy: Contract, amount: Floats) -> Contract:

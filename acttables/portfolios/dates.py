@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,17 @@ EPOCH_1904 = datetime.date(1904, 1, 1).toordinal() - _EPOCH
 _NAMES = "janfebmaraprmayjunjulaugsepoctnovdec"
 _MONTHS = {_NAMES[3 * k : 3 * k + 3]: k + 1 for k in range(12)}
 _TIME = re.compile(r"[T ]\s*\d{1,2}:\d\d.*$")
+
+
+def parsed_if_iso(column: "pd.Series[Any]") -> "pd.Series[Any] | NDArray[np.datetime64]":
+    """A long column that has nothing but text such as 2020-04-03 is read at once."""
+    import pyarrow as pa
+
+    is_text = isinstance(column.dtype, pd.StringDtype) and len(column) > 1000
+    if is_text and re.fullmatch(r"\d{4}-\d\d-\d\d", str(column.iloc[0])):
+        with suppress(pa.ArrowException):
+            return np.asarray(pa.array(column).cast(pa.date32()))
+    return column
 
 
 def readings(cells: NDArray[Any], epoch: int = SPREADSHEET_EPOCH) -> tuple[Floats, Floats]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from typing import Any
 
@@ -248,6 +249,17 @@ class Rows:
         ).merged()
 
     @cached_property
+    def _dates(self) -> dict[str, Coded | None]:
+        """Coding a column of written dates is the slowest step, so the two go side by side."""
+        with ThreadPoolExecutor(1) as pool:
+            birth = pool.submit(self._own_dates, "birth")
+            return {"issue": self._own_dates("issue"), "birth": birth.result()}
+
+    def _own_dates(self, name: str) -> Coded | None:
+        heading = self.sources.columns.get(name)
+        return None if heading is None else coded(dates.parsed_if_iso(self._cells(heading)))
+
+    @cached_property
     def _issue(self) -> Coded:
         return self._days("issue")
 
@@ -263,7 +275,7 @@ class Rows:
         return coded(np.broadcast_to(dates.age_by(rule, since >> 5), self.size))
 
     def _days(self, name: str) -> Coded:
-        column = self._own(name) or Coded.of_one(self.sources.fixed.get(name))
+        column = self._dates[name] or Coded.of_one(self.sources.fixed.get(name))
         first, second = dates.readings(column.levels, self.habits.epoch)
         order = self.sources.order or self.habits.of(
             self.sources.columns.get(name),

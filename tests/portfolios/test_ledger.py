@@ -87,6 +87,14 @@ def test_a_long_book_of_text_with_a_rare_word(ilt):
     assert ilt.act.value(book[:-1])["reserve"][-1:].tolist() == close_to(list(expected[:1]))
 
 
+def test_many_policies_of_few_kinds_at_whole_durations(ilt):
+    book = one(duration=np.arange(2000) % 25, m=np.resize([1, 12], 2000), amount=np.arange(2000))
+    book.loc[0, "duration"] = 500
+    found, good = ilt.act.value(book, errors="coerce")["reserve"], book[book["duration"] <= 20]
+    expected = ilt.act.reserve(40, good["duration"], **terms_of(good))
+    pd.testing.assert_series_equal(found.dropna(), expected, check_names=False, rtol=1e-10)
+
+
 def test_durations_outside_the_policy_or_the_table_are_bad_rows(ilt):
     book = one(duration=[-0.01, 20.001, 1e300, math.nan, 19.999])
     assert ilt.act.value(book, errors="coerce")["reserve"].notna().tolist() == [0, 0, 0, 0, 1]

@@ -225,6 +225,15 @@ def test_a_month_is_completed_on_the_last_day_of_a_shorter_one(ilt):
         assert values["premium"].tolist() == close_to(list(ilt.act.premium(ages)))
 
 
+@pytest.mark.parametrize("pattern", ["%d/%m/%Y", "%Y-%m-%d", "%m.%d.%Y", "%d %b %Y"])
+def test_a_long_column_of_written_dates(ilt, pattern):
+    days = pd.to_timedelta(np.random.default_rng(0).integers(0, 9000, 70_000), unit="D")
+    dated = pd.DataFrame({"issue": pd.Timestamp("2000-01-01") + days})
+    written = dated["issue"].dt.strftime(pattern).astype("string[pyarrow]").to_frame()
+    terms = {"age": 35, "amount": 1, "valuation_date": "2030-04-03"}
+    assert ilt.act.value(written[5:], **terms).equals(ilt.act.value(dated[5:], **terms))
+
+
 def test_dates_keep_one_order_through_a_column(ilt, monkeypatch):
     monkeypatch.setattr(valuation, "ROWS", 2)
     terms = {"age": 35, "amount": 1, "valuation_date": "2030-04-03"}
