@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from acttables.arrays import Values
-from acttables.arrays.arguments import as_term
+from acttables.arrays.arguments import as_flag, as_term
 from acttables.errors import require
 from acttables.frames import adjusting, editing, parts
 from acttables.frames.answers import remembered
@@ -191,17 +191,20 @@ class Act:
         x: object = None,
         t: object = 1,
         *,
+        cause: str | None = None,
         since: object = 0,
         i: object = None,
         fractional: str | None = None,
     ) -> Values:
         """The probability of surviving t years: tp_x = l_(x+t) / l_x.
 
+        With a `cause`, it is that of not leaving by that cause: 1 less its `q_x`.
+
         >>> round(ilt.act.p_x(40, 25), 6)
         0.808958
         """
         call = Call.on(self._frame, x, fractional, i, since)
-        return call.probability(benefits.survival, Terms({"t": t}))
+        return call.probability(benefits.survival, Terms({"t": t}, {"cause": cause}))
 
     @remembered
     def q_x(
@@ -295,6 +298,7 @@ class Act:
         steps: object = 1,
         growth: object = 0,
         certain: object = 0,
+        complete: bool = False,
         method: str = "exact",
         since: object = 0,
         i: object = None,
@@ -320,6 +324,8 @@ class Act:
             Payments in year k = 0, 1, ... are multiplied by (1 + growth)^k.
         certain
             The years guaranteed once payments begin.
+        complete
+            Whether the period of death is settled pro rata: ā δ / i(m), or if `due`, ā δ / d(m).
         method
             "exact" under the fractional assumption, "woolhouse2" or "woolhouse3".
 
@@ -332,7 +338,35 @@ class Act:
         """
         terms = benefit_terms(n, defer, m, vary, steps, growth, due=due, method=method)
         call = Call.on(self._frame, x, fractional, i, since)
-        return call.value(benefits.annuity, terms.plus(certain=certain))
+        formula = benefits.complete_annuity if as_flag("complete", complete) else benefits.annuity
+        return call.value(formula, terms.plus(certain=certain))
+
+    @remembered
+    def s_x(
+        self,
+        x: object = None,
+        n: object = None,
+        *,
+        due: bool = False,
+        defer: object = 0,
+        m: object = 1,
+        vary: object = None,
+        steps: object = 1,
+        growth: object = 0,
+        method: str = "exact",
+        since: object = 0,
+        i: object = None,
+        fractional: str | None = None,
+    ) -> Values:
+        """The annuity `a_x`, accumulated with interest and survivorship: s_x:n = a_x:n / nE_x.
+
+        >>> round(ilt.act.s_x(40, 10, due=True), 6)
+        14.341363
+        """
+        terms = benefit_terms(n, defer, m, vary, steps, growth, due=due, method=method)
+        call = Call.on(self._frame, x, fractional, i, since)
+        call = call.reaching(terms.numbers["n"]) if x is None and n is not None else call
+        return call.value(benefits.accumulated_annuity, terms.plus(certain=0))
 
     @remembered
     def A_x(

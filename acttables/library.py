@@ -1,5 +1,6 @@
 """Tables by name: those built in, one TOML file each, and the Society of Actuaries' collection."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, cast
@@ -7,7 +8,8 @@ from typing import Any, cast
 import pandas as pd
 
 from acttables import data
-from acttables.errors import choose, require
+from acttables.errors import ActTablesError, choose, require, warn
+from acttables.files.replacing import as_path
 from acttables.frames.basis import KEY, revised
 from acttables.frames.described import table_from
 from acttables.frames.making import as_radix
@@ -48,7 +50,16 @@ def load(
     if isinstance(name, str) and name.casefold().startswith("soa:"):
         assumed = None if fractional == "udd" else fractional
         return _from_collection(name, i=i, fractional=assumed, radix=radix, **reading)
-    known = choose("table", name, data.names())
+    try:
+        known = choose("table", name, data.names())
+    except ActTablesError as error:
+        hint = f"at.catalog({str(name)!r}) searches the Society of Actuaries' tables, which load as"
+        if str(name).strip().isdigit():
+            hint = "The Society of Actuaries' table of that number loads as"
+        elif re.search(r"\.[a-z]{3,7}$", str(name)):
+            raise ActTablesError(f"{error}. at.read reads a file") from None
+        example = name if str(name).strip().isdigit() else 3287
+        raise ActTablesError(f"{error}. {hint} 'soa:{example}'") from None
     require(not reading, f"the built-in table {known!r} takes no {', '.join(reading)}")
     table = table_from(data.described(known), as_radix(radix))
     return table.on(revised(table.basis, i, fractional)).frame()
@@ -72,6 +83,8 @@ def catalog(words: str | Iterable[str] | None = None) -> pd.DataFrame:
     rows = [
         e for e in entries if wanted <= set(tokens(f"{e['name']} {e['title']} {e['keywords']}"))
     ]
+    if collection is None and wanted and not rows:
+        warn(f"no built-in table has these words. {soa.NEEDED}")
     headings = ["name", "title", "first_age", "last_age", "printed_rate", "keywords", "source"]
     return pd.DataFrame(rows, columns=headings).astype({"first_age": "Int64", "last_age": "Int64"})
 
@@ -84,7 +97,7 @@ def table_from_source(source: object, **options: Any) -> pd.DataFrame:
         return source
     name = str(source)
     is_known = name.casefold().startswith("soa:") or name.casefold() in data.names()
-    if not is_known and (Path(name).expanduser().is_file() or Path(name).suffix):
+    if not is_known and (as_path(name).is_file() or Path(name).suffix):
         table = read(name, **options)
         require(isinstance(table, pd.DataFrame), f"{name} holds a curve of interest, not a table")
         return cast(pd.DataFrame, table)

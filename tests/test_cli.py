@@ -102,3 +102,30 @@ def test_audit_exits_with_one_on_findings(capsys, tmp_path):
     path.write_text(path.read_text().replace("9.8969", "9.8696"))
     assert main(["audit", str(path)]) == 1
     assert capsys.readouterr().out.split()[-4:] == ["65", "adue_x", "9.8696", "9.8969"]
+
+
+@pytest.mark.parametrize(
+    ("words", "advice"),
+    [
+        ("table ilt -o x.pdf", "acttables print LAYOUT --table ilt -o x.pdf"),
+        ("print commutation --table standard-select --i 4%", "pass --ultimate"),
+        ("table CSO", "acttables list CSO"),
+        ("table 3287", "'soa:3287'"),
+        ("table ~$book.xlsx", "cannot be read"),
+        ("value ~$book.xlsx --table ilt --i 4%", "cannot be read"),
+        ("value mark.csv --table ilt --i 4%", "it is empty"),
+        ("value mark.csv --table ilt -o ~$a/b.csv", "it is empty"),
+    ],
+)
+def test_a_refusal_says_what_to_do_in_the_shell(words, advice, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mark.csv").write_text("\ufeff", encoding="utf-8")
+    assert main(words.split()) == 2
+    message = capsys.readouterr().err
+    assert advice in message
+    assert ".act." not in message
+
+
+def test_the_ultimate_rates_of_a_select_table(capsys):
+    assert main(["table", "standard-select", "--ultimate"]) == 0
+    assert "q[x]" not in capsys.readouterr().out

@@ -13,6 +13,7 @@ import acttables as at
 PINNED = Path(__file__).with_name("public.txt")
 LAYERS = [
     {"errors", "data", "version"},
+    {"limits"},
     {"arrays"},
     {"interest", "mortality"},
     {"values"},

@@ -66,6 +66,18 @@ def as_term(n: object) -> object:
     return n
 
 
+def in_order(name: str, values: object) -> object:
+    """Amounts that are taken by position, with a warning if a Series' labels say otherwise."""
+    if isinstance(values, pd.Series) and values.index.dtype.kind in "iuf":
+        labels = values.index.to_numpy()
+        for k in np.flatnonzero(np.diff(labels) != 1)[:1]:
+            warn(
+                f"{name} is taken one after another, but its index goes from {show(labels[k])} "
+                f"to {show(labels[k + 1])}: sort and fill it, or pass .to_numpy() to confirm"
+            )
+    return values
+
+
 def like(given: object, values: Floats) -> Values:
     """`values` as the kind of thing that `given` is."""
     if isinstance(given, pd.Series):
@@ -106,7 +118,7 @@ class Arguments:
 
         self.shape = _common_shape(arrays)
         self.size = math.prod(self.shape)
-        self.index = _common_index({**numbers, **choices}, self.shape)
+        self.index = common_index({**numbers, **choices}, self.shape)
         self._arrays = {
             name: array.reshape(()) if array.size == 1 else flattened(array, self.shape)
             for name, array in arrays.items()
@@ -244,7 +256,7 @@ def _common_shape(arrays: Mapping[str, Floats]) -> tuple[int, ...]:
         raise ActTablesError(f"the arguments do not broadcast together: {listed}") from None
 
 
-def _common_index(given: Mapping[str, object], shape: tuple[int, ...]) -> "pd.Index[Any] | None":
+def common_index(given: Mapping[str, object], shape: tuple[int, ...]) -> "pd.Index[Any] | None":
     series = [(name, value.index) for name, value in given.items() if isinstance(value, pd.Series)]
     if not series:
         return None

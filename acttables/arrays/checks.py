@@ -8,8 +8,9 @@ from acttables.arrays import Real
 from acttables.arrays.arguments import as_float, as_floats
 from acttables.arrays.snapping import is_whole
 from acttables.errors import ActTablesError, require, show
+from acttables.limits import LIMITS
 
-MOST_TIMES = 1_000_000
+MOST_TIMES = LIMITS["payments a year"]
 
 
 def not_negative(name: str, value: Real, *, endless: bool = False) -> None:

@@ -7,7 +7,6 @@ import signal
 import sys
 import warnings
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any, NoReturn
 
 from acttables import data
@@ -20,14 +19,15 @@ from acttables.cli.options import (
     chosen,
     pick_of,
     reading_of,
+    table_of,
     with_flags,
 )
 from acttables.errors import ActTablesError, require
-from acttables.files import saving
+from acttables.files import saving, soa
 from acttables.files.reading import scan
-from acttables.files.replacing import check_not_input
+from acttables.files.replacing import as_path, check_not_input
 from acttables.frames.basis import basis_of, caption
-from acttables.library import catalog, table_from_source
+from acttables.library import catalog
 from acttables.printing import printed as printing
 from acttables.printing.layout import FOLDER
 from acttables.version import __version__
@@ -50,7 +50,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             given = _parser().parse_args(_with_signs(sys.argv[1:] if argv is None else argv))
             status: int = given.run(given) or 0
             sys.stdout.flush()
-        for doubt in dict.fromkeys(str(doubt.message) for doubt in doubts):
+        ours = (str(each.message) for each in doubts if issubclass(each.category, UserWarning))
+        for doubt in dict.fromkeys(ours):
             print(f"acttables: warning: {with_flags(doubt)}", file=sys.stderr)
     except ActTablesError as error:
         print(f"acttables: {with_flags(str(error))}", file=sys.stderr)
@@ -131,7 +132,13 @@ def _with_signs(argv: Sequence[str]) -> list[str]:
 def _table(given: argparse.Namespace) -> None:
     """Write a table at full precision, with its commutation columns if there is a rate."""
     check_not_input(given.output, [given.table])
-    table = table_from_source(given.table, **reading_of(given), **chosen(given, "i", "radix"))
+    ending = as_path(given.output or "").suffix.lower()
+    require(
+        ending in saving.ENDINGS or ending not in printing.ENDINGS,
+        f"table writes {', '.join(saving.ENDINGS)}. For {ending}, set it as a page: "
+        f"acttables print LAYOUT --table {given.table} -o {given.output}",
+    )
+    table = table_of(given, given.table, **reading_of(given), **chosen(given, "i", "radix"))
     if given.output is None:
         rows = table.reset_index().to_string(index=False, float_format="{:.10g}".format, na_rep="")
         print(f"{caption(basis_of(table))}\n\n{rows}")
@@ -146,7 +153,7 @@ def _print(given: argparse.Namespace) -> None:
     require(
         given.table is not None or not reading, f"--{next(iter(reading), '')} goes with --table"
     )
-    table = None if given.table is None else table_from_source(given.table, **reading)
+    table = None if given.table is None else table_of(given, given.table, **reading)
     options = chosen(given, "i", "radix", "origin", "deaths", "sums", "decimals", "figures")
     page = printing.printed(given.layout, table, **options)
     if given.output is None:
@@ -166,14 +173,15 @@ def _audit(given: argparse.Namespace) -> int:
 
 def _list(given: argparse.Namespace) -> None:
     """List the tables in a file, or those known by name that have all the words."""
-    first = Path(" ".join(given.words)).expanduser()
+    first = as_path(" ".join(given.words))
     if len(given.words) == 1 and (first.is_file() or first.suffix[1:].isalpha()):
         found = scan(first)
         require(not found.empty, f"{first.name}: no table was found")
         print(found.drop(columns="sheet").to_string(index=False))
         return
     found = catalog(given.words or "built in")
-    require(not found.empty, f"no table has the words {' '.join(given.words)!r}")
+    advice = "" if soa.folder() else f". {soa.NEEDED}"
+    require(not found.empty, f"no table has the words {' '.join(given.words)!r}{advice}")
     width = found["name"].str.len().max()
     for row in found.to_dict("records"):
         ages = "" if row["first_age"] is None else f", ages {row['first_age']} to {row['last_age']}"

@@ -5,6 +5,11 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+import pandas as pd
+
+from acttables.frames.parts import ultimate
+from acttables.library import table_from_source
+
 SOURCE = "a name from `acttables list`, or a file"
 READING = {
     "sheet": "the only sheet to look in",
@@ -18,7 +23,7 @@ READING = {
 }
 
 _ADVICE = re.compile(
-    r"\b(per|given|rows|close|errors|plan|duration|first_age|age|qx|lx|products|sheet|ignore)"
+    r"\b(per|given|rows|close|errors|plan|duration|first_age|age|qx|lx|products|sheet|ignore|fractional)"
     r"=('?)([\w.]*)\2"
 )
 _PHRASES = {
@@ -27,6 +32,12 @@ _PHRASES = {
     "give valuation_date": "give --valuation-date",
     "age_rule is": "--age-rule is",
     "so i= serves": "so --i serves",
+    "take .act.ultimate() or .act.select(x)": "pass --ultimate",
+    "take .act.ultimate()": "pass --ultimate",
+    "give later years as since=, or use .act.ultimate()": "for other ages, pass --ultimate",
+    "pass i=0.05, say, or set one with .act.with_basis(i=...)": "pass --i 5%, say",
+    "at.catalog('words of its name')": "acttables list WORDS",
+    "at.audit lists": "acttables audit lists",
     "priced_on": "--priced-on",
 }
 
@@ -44,12 +55,24 @@ def add_pick(parser: Any) -> None:
     parser.add_argument("--pick", metavar="WORD", nargs="+", action="extend", help=words)
 
 
+def add_ultimate(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--ultimate", action="store_true", help="of a select table, those rates alone"
+    )
+
+
+def table_of(given: argparse.Namespace, source: str, **options: Any) -> pd.DataFrame:
+    table = table_from_source(source, **options)
+    return ultimate(table) if given.ultimate else table
+
+
 def add_reading(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--fractional", metavar="NAME", help="udd (the default), constant_force or balducci"
     )
     group = parser.add_argument_group("reading a table from a file")
     add_pick(group)
+    add_ultimate(parser)
     group.add_argument("--per", metavar="N", type=float, help="what the rates are out of")
     group.add_argument("--first-age", metavar="N", type=int, help="if the file has no ages")
     for name, about in READING.items():
@@ -75,6 +98,8 @@ def with_flags(message: str) -> str:
     """Advice in Python's spelling, such as per=1000, in the command line's."""
     for phrase, flags in _PHRASES.items():
         message = message.replace(phrase, flags)
+    message = re.sub(r", or set one with \.act\.with_basis\(.*?\)", "", message)
+    message = re.sub(r"at\.catalog\('(.*?)'\)", r"acttables list \1", message)
     message = re.sub(r"ignore=\[(.+?['\"])\]", r"--ignore \1", message)
     message = _ADVICE.sub(
         lambda found: f"--{found[1].replace('_', '-')} {found[3]}".strip(), message

@@ -4,11 +4,19 @@ import argparse
 import re
 from collections.abc import Sequence
 
-from acttables.cli.options import READING, SOURCE, add_pick, add_rate_and_output, chosen, pick_of
+from acttables.cli.options import (
+    READING,
+    SOURCE,
+    add_pick,
+    add_rate_and_output,
+    add_ultimate,
+    chosen,
+    pick_of,
+    table_of,
+)
 from acttables.errors import require
 from acttables.files.replacing import check_not_input
 from acttables.files.saving import ENDINGS
-from acttables.library import table_from_source
 from acttables.portfolios.basis import Tables
 from acttables.portfolios.files.job import Outcome, value_file
 from acttables.portfolios.headings import COLUMNS
@@ -53,6 +61,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--sheet", metavar="NAME", help="the sheet of policies")
     add("--encoding", metavar="NAME", help=READING["encoding"])
     add_pick(parser)
+    add_ultimate(parser)
     fixed = parser.add_argument_group("one value for a column that the file lacks")
     for name in _FIXED:
         fixed.add_argument(f"--{name.replace('_', '-')}", metavar="VALUE")
@@ -91,9 +100,9 @@ def _tables(
     options = ({"pick": pick_of(given)} if given.pick else {}) | ({"i": rate} if rate else {})
     if not given.by or (len(sources) == 1 and "=" not in sources[0] and option != "--table"):
         require(len(sources) == 1, "several tables need --by")
-        return table_from_source(sources[0], **options)
+        return table_of(given, sources[0], **options)
     return {
-        tuple(re.split(r"[,/]", key)) if len(given.by) > 1 else key: table_from_source(s, **options)
+        tuple(re.split(r"[,/]", key)) if len(given.by) > 1 else key: table_of(given, s, **options)
         for key, s in _pairs(option, sources).items()
     }
 

@@ -47,6 +47,9 @@ class Explain:
     def a_x(self, *args: Any, **kwargs: Any) -> Working:
         """The working of an annuity."""
         value, given = self._called("a_x", args, kwargs)
+        require(
+            not given["complete"], "a complete annuity is ā δ / i(m): explain it with m=math.inf"
+        )
         terms = calls.benefit_terms(
             *map(given.get, _BENEFIT), due=given["due"], method=given["method"]
         )

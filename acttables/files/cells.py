@@ -4,6 +4,7 @@ import datetime
 import io
 import math
 import re
+import tempfile
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
@@ -13,9 +14,10 @@ from typing import Any, BinaryIO
 import numpy as np
 import pandas as pd
 
-from acttables.errors import require
+from acttables.errors import ActTablesError, require
+from acttables.files.grids.sheet import letters
 
-MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384
+MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 1_048_576, 16_384, 32_767
 
 HEADING = {"bold": True, "bottom": 1, "bg_color": "#DDE6F0"}
 
@@ -33,9 +35,15 @@ def workbook(file: BinaryIO, **options: object) -> Iterator[Any]:
 
     content = io.BytesIO()
     settings = {"in_memory": True, "remove_timezone": True, "default_date_format": "yyyy-mm-dd"}
-    book = xlsxwriter.Workbook(content, settings | options)
-    yield book
-    book.close()
+    # Long sheets wait in files, which must go however the writing ends.
+    with tempfile.TemporaryDirectory(prefix="acttables-", ignore_cleanup_errors=True) as folder:
+        book = xlsxwriter.Workbook(content, settings | {"tmpdir": folder} | options)
+        try:
+            yield book
+            book.close()
+        finally:
+            for rows in filter(None, (sheet.row_data_fh for sheet in book.worksheets())):
+                rows.close()
     file.write(content.getvalue())
 
 
@@ -49,10 +57,15 @@ def check_fits(rows: int, columns: int = 1) -> None:
 
 def sheet_name(wanted: object, taken: Collection[str]) -> str:
     """As near as Excel allows, and unlike those taken in any case."""
-    name = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", str(wanted))[:31].strip("' ") or "Table"
+    name = _cut(re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", str(wanted)), 31).strip("' ") or "Table"
     used = {"history", *(other.casefold() for other in taken)}
-    names = (name if k == 1 else f"{name[:26]} ({k})" for k in range(1, len(used) + 2))
+    names = (name if k == 1 else f"{_cut(name, 26)} ({k})" for k in range(1, len(used) + 2))
     return next(name for name in names if name.casefold() not in used)
+
+
+def _cut(text: str, units: int) -> str:
+    """Excel counts an emoji as two characters."""
+    return text.encode("utf-16-le", "replace")[: 2 * units].decode("utf-16-le", "ignore")
 
 
 def write(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> None:
@@ -67,10 +80,22 @@ def write(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> N
         sheet.write_number(row, column, _Unrounded(value), style)
     elif isinstance(value, Real) and math.isfinite(value):
         sheet.write_number(row, column, _Unrounded(value) if value % 1 else value, style)
-    elif isinstance(value, datetime.date):
+    elif isinstance(value, datetime.date) and _is_plain_date(value):
         sheet.write_datetime(row, column, value, style if _shows_dates(style) else None)
     else:
-        sheet.write_string(row, column, str(value), style)
+        text = str(value)
+        if len(text) > MOST_CHARACTERS // 2 and _cut(text, MOST_CHARACTERS) != text:
+            raise ActTablesError(
+                f'sheet "{sheet.name}", cell {letters(column)}{row + 1}: its text is longer than '
+                f"the {MOST_CHARACTERS:,} characters that Excel holds: write .csv or .parquet"
+            )
+        sheet.write_string(row, column, text, style)
+
+
+def _is_plain_date(value: datetime.date) -> bool:
+    """Excel has no time zones, no days before March 1900, and nothing under a millisecond."""
+    is_fine = getattr(value, "microsecond", 0) % 1000 or getattr(value, "nanosecond", 0)
+    return value.year > 1900 and getattr(value, "tzinfo", None) is None and not is_fine
 
 
 def _shows_dates(style: Any) -> bool:
@@ -81,7 +106,7 @@ def set_up_printing(sheet: Any, title: str, heading_row: int = 0, *, is_wide: bo
     if is_wide:
         sheet.set_landscape()
     sheet.repeat_rows(heading_row)
-    sheet.set_header("&L " + title[:100].replace("&", "&&"))
+    sheet.set_header("&L " + _cut(title, 100).replace("&", "&&"))
     sheet.set_footer("&CPage &P of &N")
 
 

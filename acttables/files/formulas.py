@@ -79,6 +79,7 @@ def _interest(frame: pd.DataFrame) -> Plan:
         "sn": Rule(f"FV({i},{{n}},-1)"),
         "an": Rule(f"PV({i},{{n}},-1)"),
         "inv_sn": Rule("1/{sn}"),
+        "Pn": Rule("{vn}/({an}+1-{vn})"),
         "inv_an": Rule("1/{an}"),
     }
     return Plan(frame, rules, (i[1:-1],))
@@ -130,4 +131,6 @@ def _period_rate(key: str, stamp: Stamp) -> str:
 
 
 def _rounded(formula: str, stamp: Stamp) -> str:
-    return formula if stamp["decimals"] is None else f"ROUND({formula},{stamp['decimals']})"
+    """Twice, so that a half cent which a float's error has left a hair short still rounds up."""
+    places = stamp["decimals"]
+    return formula if places is None else f"ROUND(ROUND({formula},{places + 6}),{places})"

@@ -47,8 +47,11 @@ def picked(tables: dict[str, Found], pick: object) -> str:
             matches = [label for label in among if all(_has(texts[label], (w,)) for w in wanted[0])]
         # A word that is the whole of one part of a label means that one, and not a longer one.
         whole = [label for label in matches if set(wanted) <= set(map(tokens, texts[label]))]
-        if len(matches) == 1 or len(whole) == 1:
-            return (whole or matches)[0]
+        # So does a label that is made of just these words.
+        just = [x for x in matches if sorted(tokens(x)) == sorted(sum(wanted, ()))]
+        for few in (matches, whole, just):
+            if len(few) == 1:
+                return few[0]
         if matches:
             what = (
                 f"{len(matches)} of its tables match {pick!r}"

@@ -22,7 +22,7 @@ from acttables.frames.select_making import LAYOUTS
 File: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str] | pd.DataFrame
 
 _GIVEN = {
-    "life": ("qx", "px", "dx", "mx", "nqx"),
+    "life": ("qx", "px", "dx", "mx", "force", "nqx"),
     "decrement": ("dx", "qx", "independent", "force"),
     "scale": ("scale",),
     "curve": ("spot", "forward"),
@@ -93,8 +93,8 @@ def read(
     per
         What the rates are out of: 1, 100 or 1000, say.
     given
-        What the rates are, if not qx: "px", "dx", central rates "mx", or "nqx" for groups of ages;
-        as in `decrement_table`; "scale"; or for a curve, "spot" or "forward".
+        What the rates are, if not qx: "px", "dx", central rates "mx", "force", or "nqx" for groups
+        of ages; as in `decrement_table`; "scale"; or for a curve, "spot" or "forward".
     rows
         For a select table, as in `select_table`, where the file does not show it.
     first_age
@@ -194,6 +194,11 @@ def _why_none(sheets: list[Sheet], named: dict[str, object]) -> str:
             for cell in np.argwhere(np.isinf(sheet.values))[:200]
         )
         headings = [repr(text) for text in dict.fromkeys(texts) if len(text) < 25][:15]
+        given = [str(value) for value in named.values() if value is not None]
+        if all(any(repr(name).casefold() == h.casefold() for h in headings) for name in given):
+            return (
+                f"no rates or survivors were found by {asked}: name their column, with qx= or lx="
+            )
         return f"no table has {asked}: give a column's letter, or one of {', '.join(headings)}"
     return (
         "no table was found: there is no run of ages with rates or survivors beside it. Name the "

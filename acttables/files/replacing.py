@@ -11,10 +11,17 @@ from typing import BinaryIO
 from acttables.errors import ActTablesError
 
 
+def as_path(path: str | os.PathLike[str]) -> Path:
+    """With ~ as the home folder. A name such as Excel's ~$book.xlsx stays as it is."""
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise ActTablesError(f"{path!r:.60} is not the path of a file")
+    return Path(os.path.expanduser(path))
+
+
 def check_not_input(output: str | None, inputs: Iterable[str | None]) -> None:
     """A result must not take the place of a file that it was made from, by any of its names."""
-    target = Path(output or "").expanduser()
-    for source in (Path(name).expanduser() for name in inputs if name):
+    target = as_path(output or "")
+    for source in (as_path(name) for name in inputs if name):
         if os.path.isfile(target) and os.path.isfile(source) and target.samefile(source):
             raise ActTablesError(f"{output} is an input, and would be lost: write to another name")
 
@@ -37,6 +44,11 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
+    except UnicodeEncodeError as error:
+        letter = error.object[error.start]
+        raise ActTablesError(
+            f"cannot write {path}: its text has {letter!r}, which is no letter"
+        ) from None
     except OSError as error:
         hint = ". If it is open in Excel, close it" if isinstance(error, PermissionError) else ""
         raise ActTablesError(f"cannot write {path}: {error.strerror or error}{hint}") from error

@@ -1,7 +1,8 @@
 """Reading back the files that acttables wrote, with whatever the user has changed since."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from acttables.errors import ActTablesError, require, warn
+from acttables.files import fidelity
 from acttables.files.finding.found import Built, Found, Options
 from acttables.files.formulas import DERIVED
 from acttables.files.grids.sheet import Sheet
@@ -24,6 +26,8 @@ from acttables.interest.loans import amortize, sinking_fund
 from acttables.interest.tables import interest_table
 from acttables.values.columns import LIFE_COLUMNS
 
+_OF_THE_FILE = ("format", "index", "check", *fidelity.KEYS)
+
 
 def saved_tables(sheets: list[Sheet], options: Options) -> list[Found]:
     found = []
@@ -33,7 +37,9 @@ def saved_tables(sheets: list[Sheet], options: Options) -> list[Found]:
             isinstance(version, int | float) and version <= FORMAT,
             f"it is in format {version}, and this acttables reads up to {FORMAT}: upgrade it",
         )
-        keys = sheet.values[row + 1 :, max(len(stamp.get("index") or ()) - 1, 0)]
+        _check_stamp(stamp)
+        last_key = min(len(stamp.get("index") or ()), sheet.cells.shape[1]) - 1
+        keys = sheet.values[row + 1 :, max(last_key, 0)]
         ends = keys[np.isfinite(keys)]
         ages = (ends.min(), ends.max()) if ends.size else (0, 0)
         extent = f"{sheet.address(row, 0)}:{sheet.address(*np.subtract(sheet.cells.shape, 1))}"
@@ -44,11 +50,17 @@ def saved_tables(sheets: list[Sheet], options: Options) -> list[Found]:
     return found
 
 
+def _check_stamp(stamp: Stamp) -> None:
+    for key, kinds in {"kind": str, "name": str, "index": list}.items():
+        is_sound = isinstance(stamp.get(key), kinds) or (stamp.get(key) is None and key != "kind")
+        require(is_sound, f"its basis is damaged: {key} is {stamp.get(key)!r:.60}")
+
+
 def _stamps(sheets: list[Sheet]) -> Iterator[tuple[Sheet, int, Stamp]]:
     """Each saved table's sheet, its row of headings, and its stamp."""
     for sheet in sheets:
         if sheet.stamp is not None:
-            yield sheet, 0, {"format": FORMAT, **_parsed(sheet, sheet.stamp)}
+            yield sheet, 0, {"format": 1, **_parsed(sheet, sheet.stamp)}
         elif len(sheets) == 1 and sheet.cells.size and KEY not in sheet.cells[0].tolist():
             yield from ((sheet, 0, stamp) for stamp in _by_headings(sheet))
         for row, k in np.argwhere(sheet.cells[:10] == KEY):
@@ -66,7 +78,7 @@ def _by_headings(sheet: Sheet) -> Iterator[Stamp]:
     columns = {name: sheet.values[1:, k] for k, name in enumerate(sheet.cells[0])}
     if not {"age", *LIFE_COLUMNS} <= set(columns):
         return
-    stamp = {"format": FORMAT, "index": ["age"], "fractional": "udd", "check": ""}
+    stamp = {"format": 1, "index": ["age"], "fractional": "udd", "check": ""}
     causes = [str(name)[3:] for name in columns if str(name).startswith("qx_")]
     if {"q[x]", "d[x]"} <= set(columns):
         yield stamp | {"kind": "select"}
@@ -101,26 +113,42 @@ def _from_basis_sheet(basis: Sheet, others: list[Sheet]) -> Iterator[tuple[Sheet
 def _parsed(sheet: Sheet, text: str, row: int | None = None, column: int = 0) -> Any:
     try:
         return json.loads(text)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, RecursionError):
         raise ActTablesError(
             f"{sheet.place(row, column)}: the basis has {text!r:.60}, which cannot be read"
         ) from None
 
 
+def as_written(sheets: list[Sheet]) -> list[pd.DataFrame]:
+    """Each saved frame's cells, with its index among the columns, before anything is remade."""
+    found = (_frame(sheet, row, stamp, keeps_index=False) for sheet, row, stamp in _stamps(sheets))
+    return list(found)
+
+
 def _restored(sheet: Sheet, row: int, stamp: Stamp, options: Options) -> Built:
-    frame, making = _frame(sheet, row, stamp), options.making
-    basis = {key: value for key, value in stamp.items() if key not in ("format", "index", "check")}
+    try:
+        return _remade(sheet, _frame(sheet, row, stamp), stamp, options.making)
+    except ActTablesError:
+        raise
+    except (TypeError, ValueError, AttributeError, ArithmeticError) as error:
+        # A basis can be edited into anything.
+        raise ActTablesError(f"{sheet.place()}: its basis is damaged ({error})") from None
+
+
+def _remade(sheet: Sheet, frame: pd.DataFrame, stamp: Stamp, making: Mapping[str, Any]) -> Built:
+    basis = {key: value for key, value in stamp.items() if key not in _OF_THE_FILE}
     try:
         if stamp["kind"] in LIVES:
             frame = _life_table(frame, basis, stamp.get("check"), dict(making))
         elif stamp["kind"] == "interest":
             terms = frame.index.get_level_values("n").unique().tolist()
             rates = frame.index.unique("i").tolist() if frame.index.nlevels > 1 else basis["i"]
-            frame = interest_table(Interest(rates), terms)
+            frame = interest_table(Interest(rates), terms, premium="Pn" in frame)
         elif stamp["kind"] in ("loan", "sinking fund"):
             frame = _loan(frame, basis)
         else:
             frame.attrs[KEY] = basis
+        frame = fidelity.relabelled(frame, stamp)
     except ActTablesError as error:
         raise ActTablesError(f"{sheet.place()}: {error}") from None
     except KeyError as error:
@@ -128,13 +156,21 @@ def _restored(sheet: Sheet, row: int, stamp: Stamp, options: Options) -> Built:
     return Built(frame, {})
 
 
-def _frame(sheet: Sheet, top: int, stamp: Stamp) -> pd.DataFrame:
+def _frame(sheet: Sheet, top: int, stamp: Stamp, *, keeps_index: bool = True) -> pd.DataFrame:
     index = stamp.get("index") or []
-    labels = [from_text(cell) for cell in sheet.cells[top]]
+    # Only text files have the apostrophes, though format 1 took them off any file.
+    unguarded = from_text if sheet.is_text or stamp.get("format") == 1 else lambda cell: cell
+    labels = [unguarded(cell) for cell in sheet.cells[top]]
     missing = [name for name in index if name not in labels]
     require(not missing, f"{sheet.place()}: its column {''.join(missing[:1])!r} is gone")
     keys = [labels.index(index[0])] if index else list(range(len(labels)))
-    rows = np.flatnonzero(sheet.is_filled[top + 1 :, keys].any(axis=1)) + top + 1
+    types = stamp.get("types") or {}
+    is_filled = sheet.cells != "" if types else sheet.is_filled
+    rows = np.flatnonzero(is_filled[top + 1 :, keys].any(axis=1)) + top + 1
+    if "rows" in stamp:
+        (count,) = stamp["rows"]
+        sheet = sheet.with_rows(top + 1 + count)
+        rows = np.union1d(rows[rows > top + max(count, 1)], np.arange(count) + top + 1)
     columns = {}
     for k, label in enumerate(labels):
         values = sheet.values[rows, k]
@@ -149,11 +185,14 @@ def _frame(sheet: Sheet, top: int, stamp: Stamp) -> pd.DataFrame:
                 )
         if label not in ("", KEY):
             is_text = np.isinf(values).any() and label != "m"
-            texts = [None if cell == "" else from_text(cell) for cell in sheet.cells[rows, k]]
+            texts = [None if cell == "" else unguarded(cell) for cell in sheet.cells[rows, k]]
             is_key = label in index and not is_text and not np.any(np.nan_to_num(values % 1, nan=1))
             columns[label] = texts if is_text else values.astype(np.int64) if is_key else values
+            # A column that has been edited out of its type is taken as it now stands.
+            with suppress(ValueError, TypeError, KeyError, ArithmeticError):
+                columns[label] = fidelity.typed(types[label], texts, values)
     frame = pd.DataFrame(columns)
-    return frame.set_index(index) if index else frame
+    return frame.set_index(index) if index and keeps_index else frame
 
 
 def _life_table(

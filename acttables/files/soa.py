@@ -6,10 +6,14 @@ from functools import cache
 from pathlib import Path
 
 from acttables.errors import ActTablesError
+from acttables.files.finding.words import sex
 from acttables.files.grids.xtbml import parsed, words
 
 PREFIX = "soa:"
 
+NEEDED = 'The Society of Actuaries\' 3,012 need the extra "soa": pip install "acttables[soa]"'
+
+_SEXES = re.compile(r"\b(?:fe)?males?\b", re.IGNORECASE)
 _END = b"</ContentClassification>"
 
 
@@ -38,9 +42,14 @@ def about(path: Path) -> dict[str, str]:
             head += more
     root = parsed(head[head.index(b"<ContentClassification") : head.index(_END)] + _END)
     keywords = [" ".join((word.text or "").split()) for word in root.iter("KeyWord")]
+    # Some pairs of tables, such as RP-2014's, differ only in their descriptions.
+    title, own = (
+        words(root, "TableName"),
+        sex(" ".join(_SEXES.findall(words(root, "TableDescription")))),
+    )
     return {
         "name": PREFIX + path.stem[1:],
-        "title": words(root, "TableName"),
+        "title": title if sex(title) or not own else f"{title}, {own.capitalize()}",
         "keywords": ", ".join(dict.fromkeys(filter(None, [words(root, "ContentType"), *keywords]))),
         "source": words(root, "TableReference"),
     }

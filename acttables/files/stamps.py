@@ -6,14 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from acttables.files.fidelity import writable
 from acttables.frames.basis import basis_of
 from acttables.frames.columns import source_labels
 from acttables.frames.editing import with_basis
 from acttables.interest.schedules import fingerprint
 
-FORMAT = 1
+FORMAT = 2
+"""The newest layout. A file that needs nothing of `fidelity` is still written as format 1."""
 
 LIVES = ("life", "select", "decrement")
+REMADE = ("interest", "loan", "sinking fund")
+"""Those that are read by making them again from their inputs."""
 
 Stamp = dict[str, Any]
 
@@ -26,10 +30,16 @@ def stamped(frame: pd.DataFrame) -> tuple[pd.DataFrame, Stamp]:
         frame = with_basis(frame, None, None)
         radix = float(frame["lx"].dropna().iloc[0])
         basis = {**basis_of(frame), "radix": radix, "check": rates_check(frame)}
-    elif basis.pop("check", None) not in (None, fingerprint(frame)):
+    elif "check" in basis and not _is_as_made(frame, basis.pop("check")):
         basis = {"kind": "values"}  # edited or sliced since it was made
-    index = [str(name) for name in frame.index.names if name is not None]
-    return frame, {"format": FORMAT, "kind": kind, **basis, "index": index}
+    frame, kept = writable(frame)
+    if kind in REMADE and basis.get("kind") == kind:
+        kept = {"index": kept["index"]}
+    return frame, {"format": FORMAT if len(kept) > 1 else 1, "kind": kind, **basis, **kept}
+
+
+def _is_as_made(frame: pd.DataFrame, check: str | None) -> bool:
+    return check is None or (np.dtype("O") not in set(frame.dtypes) and check == fingerprint(frame))
 
 
 def rates_check(frame: pd.DataFrame) -> str:

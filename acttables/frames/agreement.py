@@ -19,11 +19,13 @@ class Disagreement(NamedTuple):
     rates: tuple[float, float]
 
 
-def disagreement(columns: Mapping[str, Floats], *, rounded: bool) -> Disagreement | None:
-    """Where two columns first give different rates: beyond rounding, if they may be `rounded`."""
+def disagreement(
+    columns: Mapping[str, Floats], *, rounded: bool, share: float = 0.0
+) -> Disagreement | None:
+    """Where two columns' rates first differ: by more than a `share`, and than being `rounded`."""
     (first, (q, slack)), *others = _implied_rates(columns, rounded).items()
     for name, (other, other_slack) in others:
-        for k in np.flatnonzero(np.abs(q - other) > slack + other_slack + _ARITHMETIC):
+        for k in np.flatnonzero(np.abs(q - other) > slack + other_slack + share * q + _ARITHMETIC):
             return Disagreement(int(k), (first, name), (q[k], other[k]))
     return None
 

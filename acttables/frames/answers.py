@@ -17,6 +17,10 @@ _PLAIN = {int, float, bool, str, type(None), np.int64, np.float64}
 _MOST_ANSWERS = 4096
 
 
+def _may_warn(named: dict[str, Any]) -> bool:
+    return str(named.get("method")).casefold().startswith("wool")
+
+
 def remembered(method: Method) -> Method:
     """For the accessor's methods. Answers are kept with the table, which an edit replaces."""
 
@@ -29,9 +33,9 @@ def remembered(method: Method) -> Method:
         except (KeyError, TypeError):
             pass
         value = method(self, *given, **named)
-        if not (
-            isinstance(value, float) and _PLAIN.issuperset(map(type, (*given, *named.values())))
-        ):
+        is_plain = _PLAIN.issuperset(map(type, (*given, *named.values())))
+        # An approximation may warn, at this age or at the others below.
+        if not (isinstance(value, float) and is_plain and not _may_warn(named)):
             return value
         if len(answers) >= _MOST_ANSWERS:
             answers.clear()

@@ -16,6 +16,7 @@ from acttables.frames.basis import revised
 from acttables.frames.columns import age_labels, column, numbers, source_labels
 from acttables.frames.decrement_table import DecrementTable, check_rates
 from acttables.frames.making import ages_from, as_radix
+from acttables.frames.totals import total_among
 from acttables.mortality.decrements import Decrements, dependent, from_forces
 from acttables.mortality.fractional import EACH_UNIFORM
 from acttables.mortality.rates import RADIX, from_dx
@@ -24,7 +25,6 @@ from acttables.values.contract import MATURITY
 GIVEN = ("dx", "qx", "independent", "force")
 
 _MARK = re.compile(r"exact[\s_]*age", re.IGNORECASE)
-_TOTAL = re.compile(r"total|all( causes)?|sum", re.IGNORECASE)
 
 
 def decrement_table(
@@ -46,6 +46,7 @@ def decrement_table(
     data
         A frame with ages and one column a cause, or a dict of columns. A column lx gives the
         lives that exits are out of. A column `exact_age` marks rows of exits at an exact age.
+        A column of totals is checked.
     given
         What the columns are: exits "dx", dependent rates "qx", associated single-decrement rates
         "independent", or forces that are constant over each year, "force".
@@ -71,7 +72,8 @@ def decrement_table(
     default = "constant_force" if kind == "force" else "udd"
     basis = revised({"name": None if name is None else str(name)}, i, fractional or default)
     require(isinstance(data, pd.DataFrame | Mapping), "data must be a frame, one column a cause")
-    frame, marked = _without_marked_rows(pd.DataFrame(data))  # type: ignore[call-overload]
+    frame = _without_total(pd.DataFrame(data), kind, first_age, exact)  # type: ignore[call-overload]
+    frame, marked = _without_marked_rows(frame)
     ages = ages_from(frame, whole_number("first_age", first_age))
     labels = _cause_labels(frame)
     causes = tuple(str(label) for label in labels)
@@ -123,9 +125,22 @@ def _cause_labels(frame: pd.DataFrame) -> list[Any]:
     require(len(labels) > 0, "the frame has no column for a cause")
     require(len(set(names)) == len(names), f"two causes have the same name: {', '.join(names)}")
     for name in names:
-        require(not _TOTAL.fullmatch(name), f"the column {name!r} is no cause: drop it")
+        require(name not in ("px", "mx", "ex"), f"the column {name!r} is no cause: drop it")
         require(name != MATURITY, f"{MATURITY!r} is the amount paid on survival: rename that cause")
     return labels
+
+
+def _without_total(frame: pd.DataFrame, kind: str, first_age: int, exact: Any) -> pd.DataFrame:
+    labels = [label for label in _cause_labels(frame) if not _MARK.fullmatch(str(label))]
+    ages = numbers(frame[age_labels(frame)[0]] if age_labels(frame) else frame.index)
+    is_numbered = not age_labels(frame) and frame.index.equals(pd.RangeIndex(len(frame)))
+    ages = ages + whole_number("first_age", first_age) * is_numbered
+    # A total may or may not count the exits at an exact age that are given apart.
+    by_cause = exact.values() if isinstance(exact, Mapping) else ()
+    unchecked = [age for ages in by_cause if hasattr(ages, "items") for age, _ in ages.items()]
+    columns = {label: numbers(frame[label]) for label in labels}
+    total = total_among(columns, ages, kind, unchecked) if len(frame) else None
+    return frame if total is None else frame.drop(columns=[total])
 
 
 def _without_marked_rows(frame: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, dict[float, float]]]:

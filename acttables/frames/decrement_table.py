@@ -88,6 +88,12 @@ class DecrementTable(Table):
         return cls.of(ages.first, decrements, radix or RADIX, basis)
 
     def adjusted(self, change: Change, shift: int) -> Table:
+        if len(self.decrements.causes) == 1:
+            rates = super().adjusted(change, shift).rates
+            k = (rates.ages + shift - self.rates.first_age).astype(np.intp)
+            share = self.decrements.exact[:, k] / np.where(self.rates.q > 0, self.rates.q, 1)[k]
+            exits = Decrements.from_totals(self.decrements.causes, rates.q[None], share * rates.q)
+            return DecrementTable(rates, self.basis, exits)
         raise ActTablesError(
             f"{title(self.basis)} has several causes: adjust one by editing its qx column and "
             "calling .act.rebuild(), or take it alone with .act.single_decrement(cause)"
@@ -113,7 +119,11 @@ class DecrementTable(Table):
         basis = dict(self.basis)
         basis["name"] = f"{basis.get('name') or 'Decrement table'}, {name} alone"
         basis |= {"closing": closing, "fractional": "udd" if assumed == EACH_UNIFORM else assumed}
-        return Table(rates, basis)
+        if not exact[j].any():
+            return Table(rates, basis)
+        # Exits at an exact age stay there, which takes a table of one cause.
+        at_once = np.pad(exact[j], (0, rates.q.size))[np.newaxis, : rates.q.size]
+        return DecrementTable(rates, basis, Decrements.from_totals((name,), rates.q[None], at_once))
 
     def _described(self) -> Basis:
         return {**super()._described(), "causes": list(self.decrements.causes)}

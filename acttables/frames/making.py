@@ -1,5 +1,6 @@
 """Making a life table from rates, survivors, deaths or a law."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from acttables.frames.table import Table
 from acttables.mortality.closing import closed, closing_name
 from acttables.mortality.laws import LONGEST, Law, law_text, law_to_json, table_rates
 from acttables.mortality.rates import RADIX, from_qx
+
+_NOT_QX = re.compile(r"^(m_?x|mu|μ)(_?x)?$|force|intensit|hazard|central", re.IGNORECASE)
 
 
 def life_table(
@@ -176,6 +179,11 @@ def _kind(series: "pd.Series[Any]", values: Floats) -> str:
     named = source_labels(series.to_frame())
     if named:
         return next(iter(named))
+    require(
+        not _NOT_QX.search(str(series.name)),
+        f"a Series named {series.name!r} holds central rates or forces, and not qx: "
+        "read it with at.read(series.to_frame()), or pass it as qx= if it is",
+    )
     if values.size > 1 and values[0] > 1 and (np.diff(values) <= 0).all():
         return "lx"
     if values.size > 1 and values[0] < min(values[-1], 0.5) and values.max() <= 1:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from acttables.arrays import Floats, Real
-from acttables.arrays.arguments import as_floats
+from acttables.arrays.arguments import as_floats, in_order
 from acttables.arrays.checks import finite, frequency, whole_periods
 from acttables.arrays.snapping import ceil, floor
 from acttables.errors import ActTablesError, choose, require, show
@@ -97,7 +97,8 @@ def term_for(vary: object, n: object, every: Real = 1.0) -> object:
     """The term that goes with `vary`: a sequence of amounts has its own, which `n` must fill."""
     if vary is None or isinstance(vary, str):
         return n
-    years = _listed(vary).size
+    require(not callable(vary), "vary takes a function only in an annuity-certain: give a list")
+    years = _listed(in_order("vary", vary)).size
     if n is None:
         return years * every
     given = np.asarray(as_floats("n", n) / every)

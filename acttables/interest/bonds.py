@@ -12,11 +12,11 @@ from acttables.arrays import Floats, Real, Values
 from acttables.arrays.arguments import as_flag, as_float, as_floats, as_term, elementwise
 from acttables.arrays.checks import not_negative, positive, whole_periods
 from acttables.arrays.snapping import ceil, is_whole
-from acttables.errors import require, show
-from acttables.interest.compound import as_interest
+from acttables.errors import choose, require, show
+from acttables.interest.compound import as_interest, level_interest
 from acttables.interest.coupons import AT_MATURITY, Instalments, Security
 from acttables.interest.dates import as_days, coupon_periods
-from acttables.interest.discount import Discount, v
+from acttables.interest.discount import Discount, Flat, v
 from acttables.interest.rates import read_rate
 from acttables.interest.schedules import payments_a_year, periods_in, stacked
 from acttables.interest.time_value import Formula, apply, bind
@@ -39,6 +39,8 @@ class Bond:
         The money repaid; by default the face.
     tax
         The rate of income tax on coupons.
+    last_period
+        With "simple", a bond with one coupon left is priced at simple interest, as spreadsheets do.
 
     Examples
     --------
@@ -53,6 +55,7 @@ class Bond:
     m: Any = 2
     redemption: Any = None
     tax: Any = 0
+    last_period: str = "compound"
     _instalments: Instalments = field(default=AT_MATURITY)
 
     def __post_init__(self) -> None:
@@ -71,7 +74,7 @@ class Bond:
     ) -> "Bond":
         """A bond bought on one date and redeemed on another; `terms` are m, redemption and tax.
 
-        The part of a coupon period is by "actual/actual", "30/360" or "30E/360".
+        The part of a coupon period is by "actual/actual", "30/360", "30/360 US" or "30E/360".
 
         >>> at.Bond.dated(100, 0.06, "2026-03-15", "2030-06-15", day_count="30/360").accrued()
         1.5
@@ -139,13 +142,19 @@ class Bond:
             amounts = unit * np.diff(np.floor(np.cumsum(amounts) / unit + 0.5), prepend=0)
         return cls.serial(dict(zip(periods / m, amounts, strict=True)), coupon, **terms)
 
-    def price(self, i: object, *, clean: bool = False) -> Values:
+    def price(self, i: object, *, clean: bool = False, fund_i: object = None) -> Values:
         """The value at the effective yearly yield i; if `clean`, less the `accrued` coupon.
 
         By Makeham's formula it is K + (g / i(m)) (C - K), where g is the net coupon per 1 of C.
+        With `fund_i`, the price yields i while a fund at that rate replaces the capital.
         """
         is_clean = as_flag("clean", clean)
-        return self._at(i, lambda bond, discount: bond.price(discount) - is_clean * bond.accrued())
+
+        def value(bond: Security, discount: Discount) -> Real:
+            worth = bond.price(discount) - is_clean * bond.accrued()
+            return worth if fund_i is None else np.where(np.isinf(worth), np.nan, worth)
+
+        return self._at(i, value, fund_i)
 
     def capital_value(self, i: object) -> Values:
         """Makeham's K: the present value of the redemption money alone."""
@@ -155,8 +164,8 @@ class Bond:
         """The share of the next coupon, after tax, for the time since the last."""
         return elementwise(self._on(Security.accrued), self._numbers(), {"m": self.m})
 
-    def yield_rate(self, price: object, *, clean: bool = False) -> Values:
-        """The effective yearly yield at a price.
+    def yield_rate(self, price: object, *, clean: bool = False, fund_i: object = None) -> Values:
+        """The effective yearly yield at a price, which is the inverse of `price`.
 
         >>> round(at.Bond(100, 0.05, None, m=1).yield_rate(80), 9)
         0.0625
@@ -167,7 +176,7 @@ class Bond:
             positive("price", price)
             return np.expm1(bond.force_at(price + is_clean * bond.accrued()))
 
-        numbers = {**self._numbers(), "price": price}
+        numbers = {**self._numbers(fund_i), "price": price}
         reason = "no yield gives this bond a price of {price}"
         return elementwise(self._on(rate), numbers, {"m": self.m}, unsolved=reason)
 
@@ -191,7 +200,7 @@ class Bond:
             book_value = np.append(values[1:], 0.0) / v(discount, times) + redeemed
             columns = {"time": times, "coupon": coupon, "interest": interest}
             columns |= {"amortization": coupon - interest, "book_value": book_value}
-            return pd.DataFrame(columns | {"redeemed": redeemed})
+            return _timed(pd.DataFrame(columns | {"redeemed": redeemed}), bond)
 
         build, rate = bind(as_interest(i), self._on(rows))
         return stacked(build, {**self._numbers(), "m": self.m, **rate}, "bond")
@@ -210,20 +219,22 @@ class Bond:
             )
             columns = {"time": times, "outstanding": outstanding, "interest": interest}
             columns |= {"drawn": nominal, "redeemed": redeemed, "payment": interest + redeemed}
-            return pd.DataFrame(columns)
+            return _timed(pd.DataFrame(columns), bond)
 
         return stacked(rows, {**self._numbers(), "m": self.m}, "bond")
 
     def __repr__(self) -> str:
         tax = self.tax if np.any(self._numbers()["tax"]) else None
         terms = {"m": self.m, "redemption": self.redemption, "tax": tax}
+        terms |= {} if self.last_period == "compound" else {"last_period": repr(self.last_period)}
         shown = [show(value) for value in (self.face, self.coupon, self.n)]
         shown += [f"{name}={show(value)}" for name, value in terms.items() if value is not None]
         count = len(self._instalments.parts)
         return f"Bond({', '.join(shown)})" + (f" in {count} instalments" if count > 1 else "")
 
-    def _numbers(self) -> dict[str, Any]:
+    def _numbers(self, fund_i: object = None) -> dict[str, Any]:
         return {
+            **({} if fund_i is None else {"fund_i": level_interest(fund_i, "fund_i").i}),
             "face": self.face,
             "coupon": read_rate("coupon", self.coupon),
             "n": as_term(self.n),
@@ -242,6 +253,7 @@ class Bond:
             redemption: Real,
             tax: Real,
             m: object,
+            fund_i: Real | None = None,
             **case: Real,
         ) -> Any:
             positive("face", face)
@@ -254,16 +266,23 @@ class Bond:
                 "an irredeemable bond has no redemption: give a term n",
             )
             bond = Security(
-                face * coupon * (1 - tax), redemption, n, payments_a_year(m), self._instalments
+                face * coupon * (1 - tax),
+                redemption,
+                n,
+                payments_a_year(m),
+                self._instalments,
+                choose("last_period", self.last_period, ("compound", "simple")) == "simple",
+                None if fund_i is None else Flat(np.log1p(fund_i)),
             )
             return formula(bond, *discount, **case)
 
         return checked
 
-    def _at(self, i: object, formula: Formula) -> Values:
+    def _at(self, i: object, formula: Formula, fund_i: object = None) -> Values:
         reason = "an irredeemable bond has no finite price unless the yield is above 0"
+        reason = reason if fund_i is None else "no price gives this bond so low a yield"
         return apply(
-            as_interest(i), self._on(formula), self._numbers(), {"m": self.m}, unsolved=reason
+            as_interest(i), self._on(formula), self._numbers(fund_i), {"m": self.m}, unsolved=reason
         )
 
     @staticmethod
@@ -271,6 +290,13 @@ class Bond:
         require(bond.n < math.inf, "an irredeemable bond has no schedule: it never ends")
         periods_in(ceil(bond.n * bond.m) / bond.m, bond.m)
         return bond.drawn()
+
+
+def _timed(frame: pd.DataFrame, bond: Security) -> pd.DataFrame:
+    """With what `npv` needs to turn a period's number into its time."""
+    early = round(1 - float(frame["time"].iloc[0]) * bond.m, 12)
+    frame.attrs.update({"kind": "values", "m": int(bond.m), "due": early}.items())
+    return frame
 
 
 def _tidy(amounts: Floats) -> Floats:

@@ -1,17 +1,21 @@
 """Annuities-certain: closed forms at a level rate, and sums year by year otherwise."""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from acttables.arrays import Floats, Real
-from acttables.arrays.batches import shape_of
+from acttables.arrays.batches import shape_of, slices
 from acttables.arrays.quadrature import piecewise_integral
 from acttables.arrays.snapping import NEAR, ceil, floor, is_whole
 from acttables.errors import require
 from acttables.interest.amounts import Amounts
 from acttables.interest.discount import Curved, Discount, Flat, v
 from acttables.interest.exponentials import exprel, mean_time, span
+from acttables.interest.shapes import evaluated
+from acttables.limits import check_size
 
 
 def annuity_certain(discount: Discount, amounts: Amounts, n: Real, m: float, due: bool) -> Real:
@@ -21,23 +25,58 @@ def annuity_certain(discount: Discount, amounts: Amounts, n: Real, m: float, due
             return _textbook_form(discount, amounts.first, n, m, due)
         return _closed_form(discount.delta, amounts, n, m, due)
 
-    endless = np.isinf(n)
-    years = 0.0
-    if isinstance(discount, Curved) and endless.any():
+    # Once a curve is level, the rest has a closed form.
+    years = math.inf
+    if isinstance(discount, Curved) and amounts.listed is None:
         varies_for = (discount.shape.level_from - np.min(discount.now)) / discount.year
         years = max(0.0, float(np.ceil(varies_for)))
-        require(years < math.inf, "a perpetuity cannot be valued on a force function: give n")
-    term = np.where(endless, years, n)
+    term = np.asarray(np.minimum(n, years))
+    require(np.isfinite(term), "a perpetuity cannot be valued on a force function: give n")
+    _check_count(term, 1 if isinstance(discount, Flat) else m)
     value: Real = np.zeros(shape_of((discount, amounts, term)))
-    for k in range(int(ceil(term.max()))):
+    is_flat = isinstance(discount, Flat)
+    for run in slices(int(ceil(term.max())), 2**14 // max(np.size(value), 1) if is_flat else 1):
+        k: Any = np.arange(run.start, run.stop).reshape(-1, *[1] * np.ndim(value))
+        k = k if is_flat else run.start
         log_factor, later = amounts.after(k)
         year = _year(discount.after(k), later, np.clip(term - k, 0, 1), m, due)
-        value = value + np.exp(log_factor - discount.log(k)) * year
-    if endless.any():
+        worth = np.exp(log_factor - discount.log(k)) * year
+        value = value + (np.sum(worth, axis=0) if is_flat else worth)
+    if np.any(n > years):
         log_factor, later = amounts.after(years)
-        tail = _closed_form(discount.force(years + 0.5), later, math.inf, m, due)
-        value = value + np.where(endless, np.exp(log_factor - discount.log(years)) * tail, 0.0)
+        tail = _closed_form(discount.force(years + 0.5), later, np.maximum(n - years, 0), m, due)
+        value = value + np.where(n > years, np.exp(log_factor - discount.log(years)) * tail, 0.0)
     return value
+
+
+def paid_at_rate(
+    discount: Discount, rate: Callable[[Any], Any], year: float, n: Real, m: float, due: bool
+) -> Real:
+    """Each payment is 1/m of `rate` at its own time, on a clock whose year lasts `year` years."""
+    _check_count(n, m)
+
+    def flow(batch: tuple[Discount, Real], s: Floats) -> Real:
+        later, k = batch
+        return evaluated(rate, (k + s) * year, "vary") * v(later, s)
+
+    value: Real = np.zeros(shape_of((discount, n)))
+    for k in range(int(ceil(np.max(n)))):
+        later, left = discount.after(k), np.clip(n - k, 0, 1)
+        if m == math.inf:
+            worth = piecewise_integral(flow, (later, float(k)), left, later.kinks())
+        else:
+            start = np.arange(m).reshape(-1, *[1] * np.ndim(value)) / m
+            is_paid = start < left - NEAR
+            paid = flow((later, k), np.where(is_paid, start, 0) + (not due) / m)
+            worth = np.sum(np.where(is_paid, paid, 0.0), axis=0) / m
+        value = value + v(discount, k) * worth
+    return value
+
+
+def _check_count(years: Real, m: float) -> None:
+    check_size(np.max(years), "years of payments that are summed one by one")
+    count = np.max(years) * (m if m < math.inf else 0)
+    check_size(count, "payments that are summed one by one", "m=math.inf is continuous")
 
 
 def _textbook_form(flat: Flat, amount: Real, n: Real, m: float, due: bool) -> Real:

@@ -1,6 +1,5 @@
 """A level rate of compound interest, in each of its forms."""
 
-import math
 import reprlib
 from collections.abc import Callable
 from typing import Any
@@ -9,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from acttables.arrays import Floats, Real, Values
-from acttables.arrays.arguments import as_flag, as_floats, elementwise
+from acttables.arrays.arguments import as_flag, as_floats, elementwise, like
+from acttables.arrays.checks import positive
 from acttables.errors import ActTablesError, choose, require, show
 from acttables.interest import conversions
 from acttables.interest.conversions import check_times
@@ -134,19 +134,25 @@ class Interest(TimeValue):
 
         return self._for_times(factor, m, due=due, method=method)
 
-    def doubling_time(self, *, method: str = "exact") -> Values:
+    def doubling_time(self, multiple: object = 2, *, method: str = "exact") -> Values:
         """The years in which money doubles: ln 2 / δ, or if "approximate", ln 2 / √(i d).
+
+        With `multiple=3` it is the time to triple.
 
         >>> round(at.Interest(0.08).doubling_time(), 4)
         9.0065
         """
 
-        def years(flat: Flat, method: object) -> Real:
+        def years(flat: Flat, multiple: Real, method: object) -> Real:
+            positive("multiple", multiple)
             is_exact = choose("method", method, ("exact", "approximate")) == "exact"
             force = flat.delta if is_exact else conversions.approximate_force(flat.delta)
-            return np.where(force > 0, math.log(2) / np.asarray(force), np.nan)
+            time = np.where(multiple == 1, 0.0, np.log(multiple) / force)
+            return np.where((time >= 0) & np.isfinite(time), time, np.nan)
 
-        return apply(self, years, {}, {"method": method}, unsolved="money never doubles at i={i}")
+        grows = "doubles" if np.all(np.equal(as_floats("multiple", multiple), 2)) else "gets there"
+        reason = f"money never {grows} at i={{i}}"
+        return apply(self, years, {"multiple": multiple}, {"method": method}, unsolved=reason)
 
     def break_even(self, simple: object) -> Values:
         """When this rate overtakes simple interest: the t > 0 at which 1 + simple·t = (1+i)^t.
@@ -183,7 +189,9 @@ class Interest(TimeValue):
             )
             return np.where(np.isinf(m), rate, sign * m * np.log1p(sign * rate / m))
 
-        return cls(delta=elementwise(force, {"rate": read_rate("rate", rate, meant=True), "m": m}))
+        made = cls(delta=elementwise(force, {"rate": read_rate("rate", rate, meant=True), "m": m}))
+        made._conversions = like(m, np.array(as_floats("m", m)))
+        return made
 
     def _form(self, name: str) -> Values:
         values = self._forms[name] if name in self._forms else _FROM_I[name](self._forms["i"])

@@ -7,9 +7,11 @@ import numpy as np
 from acttables.arrays import Floats, Real
 from acttables.arrays.roots import bisect
 from acttables.arrays.snapping import NEAR, ceil, split
+from acttables.errors import require
 from acttables.interest.amounts import Amounts
 from acttables.interest.certain import annuity_certain
 from acttables.interest.discount import Discount, Flat, v
+from acttables.limits import check_size
 
 _STRONGEST = 30.0
 
@@ -32,8 +34,31 @@ class Security(NamedTuple):
     n: Real
     m: float
     instalments: Instalments
+    ends_simply: bool = False
+    fund: Flat | None = None
 
     def price(self, discount: Discount) -> Real:
+        if self.fund is not None:
+            return self._with_fund(discount, self.fund)
+        value = self._compound(discount)
+        if not self.ends_simply:
+            return value
+        interest = self.n * self.m * np.expm1(discount.log(1 / self.m))
+        simple = (self.redemption + self.income / self.m) / (1 + interest)
+        return np.where(self.n * self.m < 1 + NEAR, simple, value)
+
+    def _with_fund(self, discount: Discount, fund: Flat) -> Real:
+        """The coupon pays the yield on the price, and a fund's deposits for the premium."""
+        is_plain = isinstance(discount, Flat) and len(self.instalments.parts) == 1
+        require(
+            is_plain & np.isfinite(self.n) & (self._elapsed() == 0),
+            "fund_i goes with a level yield, and a bond that is redeemed at once, on a coupon date",
+        )
+        s = annuity_certain(fund, Amounts(), self.n, self.m, False) / v(fund, self.n)
+        cost = self.m * np.expm1(discount.log(1 / self.m)) + 1 / s
+        return np.where(cost > 0, (self.income + self.redemption / s) / cost, np.inf)
+
+    def _compound(self, discount: Discount) -> Real:
         """The coupons and the capital of each instalment. Summed, this is Makeham's formula."""
         first = (1 - self._elapsed()) / self.m
         later = discount.after(first)
@@ -57,6 +82,7 @@ class Security(NamedTuple):
 
     def force_at(self, price: Real) -> Floats:
         """The δ that gives this price, or NaN."""
+        check_size(len(self.instalments.parts), "instalments of a bond whose yield is sought")
         root = bisect(
             lambda delta: np.less_equal(self.price(Flat(delta)), price), -_STRONGEST, _STRONGEST
         )

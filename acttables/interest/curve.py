@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from acttables.arrays import Floats, Real, Values
-from acttables.arrays.arguments import as_floats
+from acttables.arrays.arguments import as_floats, common_index
 from acttables.arrays.checks import not_negative, positive
 from acttables.errors import require, show
 from acttables.interest.discount import Curved, Discount, Shape
 from acttables.interest.rates import above_total_loss, read_rate
 from acttables.interest.shapes import Function, Stepped
 from acttables.interest.time_value import Formula, TimeValue, apply
+from acttables.interest.timing import as_times, per_year
 
 
 class Curve(TimeValue):
@@ -96,7 +97,10 @@ def _points(rates: object, times: object) -> tuple[Floats, Floats]:
         rates, times = list(rates.values()), list(rates)
     elif isinstance(rates, pd.Series) and times is None:
         is_numbered = isinstance(rates.index, pd.RangeIndex) and rates.index.start == 0
-        times = None if is_numbered else rates.index
+        if not is_numbered:
+            size = per_year(rates.index.name) if rates.index.dtype.kind in "iuf" else None
+            times = as_floats("times", as_times(rates.index)) / (size or 1)
+    common_index({"rates": rates, "times": times}, ())
     values = as_floats("rates", read_rate("rates", rates))
     require(values.ndim == 1 and values.size > 0, "a curve needs a sequence of rates, one a term")
     ends = np.arange(1.0, values.size + 1) if times is None else as_floats("times", times)

@@ -8,11 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from acttables.arrays import Floats, Real, Values
+from acttables.arrays import Floats, Mask, Real, Values
 from acttables.arrays.arguments import elementwise, like
 from acttables.errors import ActTablesError, choose, require
 
-DAY_COUNTS = ("actual/365", "actual/360", "30/360", "30E/360")
+DAY_COUNTS = (
+    "actual/365",
+    "actual/360",
+    "30/360",
+    "30E/360",
+    "30/360 US",
+    "actual/actual",
+    "actual/actual ISDA",
+)
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?=$|[T ])")
 _EPOCH = datetime.date(1970, 1, 1)
@@ -23,6 +31,9 @@ def year_fraction(start: object, end: object, day_count: str = "actual/365") -> 
 
     `day_count` is "actual/365", "actual/360", "30/360" (the bond basis: a 31st is the 30th, but at
     the end only if the start is a 30th or 31st) or "30E/360" (every 31st is the 30th).
+    "30/360 US" also takes the end of February as the 30th, and "actual/actual" divides by the mean
+    length of the years touched: they are a spreadsheet's bases 0 and 1. "actual/actual ISDA"
+    divides each calendar year's days by its own length.
 
     Examples
     --------
@@ -35,12 +46,41 @@ def year_fraction(start: object, end: object, day_count: str = "actual/365") -> 
 
 def years_between(start: Real, end: Real, day_count: object) -> Real:
     how = choose("day count", day_count, DAY_COUNTS)
-    if how.startswith("actual"):
+    if how in ("actual/365", "actual/360"):
         return (end - start) / int(how[-3:])
+    if how == "actual/actual ISDA":
+        return _calendar_years(end) - _calendar_years(start)
+    if how == "actual/actual":
+        return (end - start) / _mean_year(np.minimum(start, end), np.maximum(start, end))
     (month, day), (last_month, last_day) = month_and_day(start), month_and_day(end)
     is_cut = (day >= 30) | (how == "30E/360")
     last_day = np.where(is_cut, np.minimum(last_day, 30), last_day)
+    if how == "30/360 US":
+        starts, ends = (_ends_february(date) for date in (start, end))
+        day, last_day = np.where(starts, 30, day), np.where(starts & ends, 30, last_day)
     return np.asarray((30 * (last_month - month) + last_day - np.minimum(day, 30)) / 360)
+
+
+def _ends_february(days: Real) -> Mask:
+    month, day = month_and_day(days + 1)
+    return np.asarray((month % 12 == 2) & (day == 1))
+
+
+def _calendar_years(days: Real) -> Floats:
+    year = month_and_day(days)[0] // 12
+    first, after = first_of(12 * year), first_of(12 * year + 12)
+    return np.asarray(year + (days - first) / (after - first))
+
+
+def _mean_year(start: Real, end: Real) -> Floats:
+    """Across a new year but within twelve months, it is 366 days only if 29 February is touched."""
+    (month, day), (last_month, last_day) = month_and_day(start), month_and_day(end)
+    first, last = month // 12, last_month // 12
+    mean = (first_of(12 * last + 12) - first_of(12 * first)) / (last - first + 1)
+    is_short = (first < last) & (32 * (last_month - month - 12) + last_day - day <= 0)
+    leap_days = (first_of(12 * year + 2) - 1 for year in (first, last))
+    touched = [(month_and_day(d)[1] == 29) & (start <= d) & (d <= end) for d in leap_days]
+    return np.where(is_short, 365.0 + np.logical_or(*touched), mean)
 
 
 def month_and_day(days: Real) -> tuple[Floats, Floats]:
@@ -90,7 +130,7 @@ def coupon_periods(start: Real, end: Real, m: float, day_count: object) -> Real:
 
     If `end` is the last of its month, so is every coupon date.
     """
-    how = choose("day count", day_count, ("actual/actual", "30/360", "30E/360"))
+    how = choose("day count", day_count, ("actual/actual", "30/360", "30E/360", "30/360 US"))
     require(12 % m == 0, "coupons fall whole months apart, so m must be 1, 2, 3, 4, 6 or 12")
     require(start < end, "settlement must come before maturity")
     month, day = month_and_day(end)

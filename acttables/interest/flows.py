@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from acttables.arrays import Floats, Real, Values
-from acttables.arrays.arguments import as_floats
+from acttables.arrays.arguments import as_flag, as_float, as_floats, common_index
 from acttables.arrays.batches import take
 from acttables.arrays.checks import not_negative
 from acttables.errors import choose, require
@@ -16,7 +16,9 @@ from acttables.interest.compound import as_interest, level_interest
 from acttables.interest.dates import are_dates, as_days, years_between
 from acttables.interest.discount import Discount, Flat, v
 from acttables.interest.exponentials import exprel
+from acttables.interest.rates import read_growth
 from acttables.interest.time_value import TimeValue, apply
+from acttables.interest.timing import as_times, labelled_times
 
 
 class Flows(NamedTuple):
@@ -27,13 +29,20 @@ class Flows(NamedTuple):
     rows: Values
 
     @classmethod
-    def of(cls, flows: object, times: object, day_count: str = "actual/365") -> "Flows":
+    def of(
+        cls,
+        flows: object,
+        times: object,
+        day_count: str = "actual/365",
+        *,
+        origin_matters: bool = True,
+    ) -> "Flows":
         if isinstance(flows, Mapping):
             require(times is None, "a dict of flows has its own times, so leave times out")
             flows, times = list(flows.values()), list(flows)
-        if times is None and isinstance(flows, pd.Series | pd.DataFrame):
-            first = flows.index[0] if len(flows) else ""
-            times = flows.index if are_dates([first]) and not isinstance(first, str) else None
+        if isinstance(flows, pd.Series | pd.DataFrame):
+            common_index({"flows": flows.index.to_series(), "times": times}, ())
+            times = labelled_times(flows, origin_matters=origin_matters) if times is None else times
         amounts = as_floats("flows", flows.T if isinstance(flows, pd.DataFrame) else flows)
         require(amounts.ndim > 0 and amounts.shape[-1] > 0, "flows must be a sequence of amounts")
         count = amounts.shape[-1]
@@ -55,6 +64,12 @@ class Flows(NamedTuple):
     def at(self, row: Real) -> tuple[Floats, Floats]:
         k = np.asarray(row).astype(np.intp)
         return self.amounts[k], self.times[k]
+
+    def intervals(self) -> Floats:
+        """Each stream's time between its last two flows, at which the last one is to repeat."""
+        is_rising = self.times.shape[1] > 1 and not (np.diff(self.times) <= 0).any()
+        require(is_rising, "forever=True needs two flows or more, in order of time")
+        return np.diff(self.times[:, -2:])
 
     def measure(
         self,
@@ -78,7 +93,15 @@ class Flows(NamedTuple):
         )
 
 
-def npv(i: object, flows: object, times: object = None, *, day_count: str = "actual/365") -> Values:
+def npv(
+    i: object,
+    flows: object,
+    times: object = None,
+    *,
+    day_count: str = "actual/365",
+    forever: bool = False,
+    growth: float | str = 0,
+) -> Values:
     """The present value of cash flows: Σ c_t v^t.
 
     Parameters
@@ -88,16 +111,36 @@ def npv(i: object, flows: object, times: object = None, *, day_count: str = "act
         DataFrame one in each column.
     times
         In years, by default 0, 1, 2, ...; or dates, counted from the earliest by `day_count`.
-        An index of dates on `flows` serves too.
+        An index on `flows` serves too, if it holds dates or is named as a time, such as "month".
+    forever, growth
+        Whether the last flow goes on for ever, as far apart as the last two, and its yearly growth.
 
     Examples
     --------
     >>> round(at.npv(0.1, [-100, 60, 60]), 4)
     4.1322
     """
-    return Flows.of(flows, times, day_count).measure(
-        as_interest(i), lambda discount, c, t: np.sum(c * v(discount, t), axis=-1)
-    )
+    streams, force = Flows.of(flows, times, day_count), lasting_growth(forever, growth)
+    if force is None:
+        return streams.measure(as_interest(i), lambda rate, c, t: np.sum(c * v(rate, t), axis=-1))
+    streams.intervals()
+
+    def value(flat: Flat, c: Floats, t: Floats) -> Real:
+        ratio = np.expm1((flat.delta - force) * (t[..., -1:] - t[..., -2:-1]))
+        worths = c * v(flat, t)
+        rest = np.where(ratio > 0, worths[..., -1:] / ratio, np.nan)
+        return np.asarray(np.sum(worths, axis=-1) + rest[..., 0])
+
+    reason = "flows that go on for ever have no finite value unless i is above their growth"
+    return streams.measure(level_interest(i), value, reason)
+
+
+def lasting_growth(forever: bool, growth: float | str) -> float | None:
+    """The force at which the last flow grows, if it goes on for ever."""
+    rate = as_float("growth", read_growth(growth))
+    require(rate > -1, "growth must be above -1, not {growth}", growth=rate)
+    require(as_flag("forever", forever) or not rate, "growth goes with forever=True")
+    return math.log1p(rate) if forever else None
 
 
 def duration(
@@ -181,6 +224,7 @@ def _sensitivity(i: object, streams: Flows, order: int, kind: object) -> Values:
 
 
 def _years(times: object, day_count: str) -> Floats:
+    times = as_times(times)
     if not are_dates(times):
         require(day_count == "actual/365", "day_count goes with dates, and these times are years")
         return as_floats("times", times)

@@ -8,8 +8,9 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from decimal import ROUND_HALF_UP, Decimal, localcontext
-from itertools import accumulate, count
+from decimal import ROUND_HALF_UP, Context, Decimal, localcontext
+from functools import lru_cache
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -17,9 +18,10 @@ import numpy as np
 from acttables.arrays.arguments import as_float
 from acttables.arrays.checks import not_negative
 from acttables.errors import ActTablesError, require, show
-from acttables.interest.discount import Discount
+from acttables.interest.discount import Discount, Flat
+from acttables.limits import LIMITS
 
-MOST_PERIODS = 100_000
+MOST_PERIODS = LIMITS["rows in a schedule"]
 
 Row = tuple[Decimal, ...]
 
@@ -45,21 +47,30 @@ class Ledger:
     decimals: int | None
 
     def rounded(self, amount: Decimal) -> Decimal:
-        return amount if self.decimals is None else amount.quantize(Decimal(10) ** -self.decimals)
+        if self.decimals is None:
+            return amount
+        if amount.adjusted() + self.decimals > 38:
+            raise ActTablesError(f"{amount:.3g} is too large to keep to {self.decimals} decimals")
+        # 1501.50 at a third of a percent is 5.005, though no decimal rate gives quite that.
+        return Context(prec=40).plus(amount).quantize(Decimal(10) ** -self.decimals)
 
     def rate(self, k: int) -> Decimal:
         """The interest on 1 from payment k - 1 to payment k."""
         start = k - 1 - self.due
         if start < 0:
             return Decimal(0)
-        rate = math.expm1(self.discount.after(start / self.m).log(1 / self.m))
-        # 6% convertible monthly must be 0.005, and not a hair less, for half a cent to round up.
-        return exact(rate) if self.decimals is None else Decimal(f"{rate:.14g}")
+        force = float(self.discount.after(start / self.m).log(1 / self.m))
+        if self.decimals is None:
+            return exact(math.expm1(force))
+        # Along a curve the force is a difference, which has lost its last digits.
+        return _as_quoted(force, self.m, 1e-14 if isinstance(self.discount, Flat) else 5e-13)
 
-    def level_payment(self, balance: Decimal, first: int, last: int) -> Decimal:
-        """What repays the balance before period `first` by the end of period `last`."""
-        factors = (1 / (1 + self.rate(k)) for k in range(first, last + 1))
-        return self.rounded(balance / sum(accumulate(factors, lambda a, b: a * b)))
+    def annuities(self, periods: int) -> list[Decimal]:
+        """After each number of payments, from none: the value of 1 at each that is left."""
+        values = [Decimal(0)]
+        for k in range(periods, 0, -1):
+            values.append((1 + values[-1]) / (1 + self.rate(k)))
+        return values[::-1]
 
     def amortized(
         self,
@@ -71,8 +82,9 @@ class Ledger:
     ) -> Iterator[Row]:
         """Rows of payment, interest, principal and balance. A loan with a term is cleared by it."""
         balance, negligible = principal, principal * Decimal("1e-12")
+        a = self.annuities(periods or 0) if payments is None else []
         if payments is None:
-            payments = self.level_payment(balance, 1, periods or 0)
+            payments = self.rounded(balance / a[0])
         for k in count(1):
             interest = self.rounded(balance * self.rate(k))
             planned = payments[k - 1] if isinstance(payments, list) else payments
@@ -84,7 +96,7 @@ class Ledger:
             if is_last or (isinstance(payments, list) and k == len(payments)):
                 return
             if recast and periods and extra(k):
-                payments = self.level_payment(balance, k + 1, periods)
+                payments = self.rounded(balance / a[k])
             if k == MOST_PERIODS or (periods is None and balance > principal * 10**20):
                 raise ActTablesError(
                     f"payments of {show(float(paid))} never repay the loan of "
@@ -103,6 +115,21 @@ class Ledger:
             deposit = level if k < periods else principal - held - earned
             held = held + earned + deposit if k < periods else principal
             yield interest + deposit, interest, deposit, earned, held, principal - held
+
+
+@lru_cache(maxsize=1024)
+def _as_quoted(force: float, m: float, rounding: float) -> Decimal:
+    """A period's rate exactly, if it comes from a round nominal rate of interest or discount.
+
+    4% convertible monthly must be 1/300, and not a hair less, for half a cent to round up.
+    """
+    for times in (m * k for k in (1, 2, 3, 4, 6, 12, 13, 26, 52, 365)):
+        for sign in (1, -1):
+            nominal = sign * times * math.expm1(sign * force * m / times)
+            quoted = Decimal(f"{nominal:.10g}")
+            if abs(float(quoted) - nominal) <= rounding * abs(nominal):
+                return (1 + sign * quoted / int(times)) ** (sign * int(times / m)) - 1
+    return exact(math.expm1(force))
 
 
 def extra_payments(extra: Any, periods: int | None) -> Callable[[int], Decimal]:

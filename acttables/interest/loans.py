@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from acttables.arrays import Real, Values
-from acttables.arrays.arguments import as_flag, as_floats, as_term
+from acttables.arrays.arguments import as_flag, as_floats, as_term, in_order
 from acttables.arrays.checks import frequency, not_negative, positive, whole_number, whole_periods
 from acttables.arrays.snapping import NEAR, ceil, floor
 from acttables.errors import choose, require
@@ -17,7 +17,7 @@ from acttables.interest.compound import as_interest, level_interest
 from acttables.interest.conversions import nominal
 from acttables.interest.discount import Discount, Flat, v
 from acttables.interest.ledger import Ledger, Row, exact, extra_payments, money, precisely
-from acttables.interest.schedules import payments_a_year, periods_in, stacked
+from acttables.interest.schedules import check_is_in_years, payments_a_year, periods_in, stacked
 from acttables.interest.time_value import apply, bind
 
 
@@ -69,7 +69,7 @@ def amortize(
     )
     payments: Decimal | list[Decimal] | None = None
     if payment is not None:
-        given = as_floats("payment", payment)
+        given = as_floats("payment", in_order("payment", payment))
         amounts = [money("payment", amount) for amount in given.ravel()]
         require(given.ndim <= 1 and given.size > 0, "payment must be a number or a sequence")
         payments = amounts if given.ndim else amounts[0]
@@ -90,6 +90,7 @@ def amortize(
         )
 
     build, rate = bind(as_interest(i), schedule)
+    check_is_in_years(as_floats("n", n), times)
     with precisely():
         return stacked(build, {"principal": principal, "n": n, **rate}, "loan", optional=["n"])
 
@@ -127,6 +128,7 @@ def loan_balance(
         not_negative("principal", principal)
         not_negative("t", t)
         whole_periods("n", n, frequency("m", case["m"]))
+        check_is_in_years(n, loan.m)
         require(t <= n + NEAR, "t={t} is after the loan's term of {n} years", t=t, n=n)
         yearly = (
             principal / loan.present(discount) if payment is None else payment / loan.instalment
@@ -183,6 +185,7 @@ def sinking_fund(
         return _with_terms(frame, "sinking fund", principal, loan, fund_i=second)
 
     build, rate = bind(as_interest(i), schedule)
+    check_is_in_years(as_floats("n", n), times)
     second = None if fund_i is None else level_interest(fund_i, "fund_i").i
     numbers = {"principal": principal, "n": n, "fund_i": second, **rate}
     with precisely():
@@ -231,6 +234,8 @@ def _with_terms(
             "m": int(ledger.m),
         }
         frame.attrs.update({"kind": kind, **loan, "decimals": ledger.decimals, **terms}.items())
+    else:
+        frame.attrs.update({"kind": "values", "m": int(ledger.m), "due": ledger.due}.items())
     return frame
 
 

@@ -1,18 +1,21 @@
 """The return on a fund, and on money whose interest is reinvested at another rate."""
 
 import numpy as np
+import pandas as pd
 
 from acttables.arrays import Floats, Real, Values
-from acttables.arrays.arguments import as_floats, elementwise
-from acttables.arrays.checks import not_negative, positive
+from acttables.arrays.arguments import as_float, as_floats, elementwise
+from acttables.arrays.checks import frequency, not_negative, positive
 from acttables.arrays.roots import bisect
-from acttables.errors import choose, require
+from acttables.errors import choose, require, warn
 from acttables.interest.compound import as_interest, level_interest
+from acttables.interest.curve import Curve
 from acttables.interest.dates import are_dates, year_fraction
 from acttables.interest.discount import Discount, Flat
 from acttables.interest.equation import HIGHEST, LOWEST
 from acttables.interest.exponentials import exprel, span
 from acttables.interest.flows import Flows
+from acttables.interest.timing import per_year
 from acttables.interest.yields import yield_of
 
 
@@ -86,7 +89,12 @@ def time_weighted(values: object, flows: object, *, years: object = 1) -> Values
     >>> round(at.time_weighted([100, 110, 176], [50]), 9)
     0.21
     """
-    fund, paid = Flows.of(values, None), Flows.of(flows, None)
+    fund, paid = (Flows.of(_by_position(each), None) for each in (values, flows))
+    if isinstance(values, pd.Series | pd.DataFrame) and as_floats("years", years).ndim == 0:
+        times = Flows.of(values, None, origin_matters=False).times[0]
+        is_timed = not np.array_equal(times, np.arange(times.size)) or per_year(values.index.name)
+        if is_timed and abs(np.ptp(times) / as_float("years", years) - 1) > 0.02:
+            warn(f"the values' index spans {np.ptp(times):.4g} years, but years={years}: pass that")
     count = paid.amounts.shape[1]
     require(
         fund.amounts.shape[1] == count + 2,
@@ -106,12 +114,23 @@ def time_weighted(values: object, flows: object, *, years: object = 1) -> Values
     return elementwise(linked, {"values": fund.rows, "flows": paid.rows, "years": years})
 
 
+def _by_position(given: object) -> object:
+    return given.reset_index(drop=True) if isinstance(given, pd.Series | pd.DataFrame) else given
+
+
 def reinvested_value(
-    i: object, flows: object, times: object = None, *, reinvest_i: object, until: object
+    i: object,
+    flows: object,
+    times: object = None,
+    *,
+    reinvest_i: object,
+    until: object,
+    m: float = 1,
 ) -> Values:
     """What deposits come to at time `until`, if they earn i and that interest earns `reinvest_i`.
 
-    Interest is paid yearly, so 1 left for n years comes to 1 + i s_n, with s_n at `reinvest_i`.
+    Interest is paid m times a year, so 1 left for n years comes to 1 + i(m) s(m)_n, with s at
+    `reinvest_i`.
 
     Examples
     --------
@@ -121,11 +140,12 @@ def reinvested_value(
 
     def value(second: Flat, c: Floats, t: Floats, earned: Real, until: Real) -> Real:
         require(t <= until, "a deposit at time {t} comes after until={until}", t=t, until=until)
-        s = span(-second.delta, until - t) / exprel(second.delta)
+        s = span(-second.delta, until - t) / exprel(second.delta / times_a_year)
         return np.asarray(np.sum(c * (1 + earned * s), axis=-1))
 
-    second = level_interest(reinvest_i, "reinvest_i")
-    return Flows.of(flows, times).measure(second, value, earned=level_interest(i).i, until=until)
+    second, times_a_year = level_interest(reinvest_i, "reinvest_i"), frequency("m", m)
+    earned = level_interest(i).i if m == 1 else level_interest(i).i_m(m)
+    return Flows.of(flows, times).measure(second, value, earned=earned, until=until)
 
 
 def reinvested_yield(
@@ -152,5 +172,5 @@ def reinvested_yield(
         return np.where(reached(HIGHEST) & ~reached(LOWEST), np.expm1(root), np.nan)
 
     reason = "these flows have no yield: they need an outlay before the last flow, and a receipt"
-    streams = Flows.of(flows, times, day_count)
+    streams = Flows.of(flows, times, day_count, origin_matters=isinstance(reinvest_i, Curve))
     return streams.measure(as_interest(reinvest_i, "reinvest_i"), rate, reason)

@@ -10,9 +10,12 @@ from acttables.arrays import Real
 from acttables.arrays.arguments import Arguments
 from acttables.arrays.batches import take
 from acttables.arrays.checks import frequency, positive, whole_periods
-from acttables.errors import require
+from acttables.errors import require, show, warn
 from acttables.interest.ledger import MOST_PERIODS
 from acttables.interest.time_value import Formula
+from acttables.limits import check_size
+
+_ALL_ROWS = "rows in all the schedules of one call"
 
 
 def stacked(
@@ -25,11 +28,16 @@ def stacked(
         "a schedule needs every value: one is missing",
     )
     _, cases = next(arguments.groups())
-    frames = []
+    frames, rows = [], 0
     with np.errstate(all="ignore"):
         for k in range(arguments.size):
             frame = build(**{key: take(value, np.asarray(k)) for key, value in cases.items()})
             frames.append(frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="period")))
+            rows += len(frame)
+            # By the schedules so far, so that the refusal comes before the work.
+            check_size(
+                rows / (k + 1) * arguments.size * (k >= 9), _ALL_ROWS, "make fewer at a time"
+            )
     if not arguments.shape:
         return (
             described(frames[0], **frames[0].attrs) if frames[0].attrs else pd.DataFrame(frames[0])
@@ -42,7 +50,9 @@ def stacked(
 
 def described(frame: pd.DataFrame, **terms: object) -> pd.DataFrame:
     """The frame with what it was made from, so that a workbook can give it formulas."""
-    frame.attrs["acttables"] = {**terms, "check": fingerprint(frame)}
+    # pandas 2 keeps the columns that it has handed out, which would lack these attrs.
+    check, frame = fingerprint(frame), frame.copy()
+    frame.attrs = {"acttables": {**terms, "check": check}}
     return frame
 
 
@@ -55,6 +65,21 @@ def payments_a_year(m: object) -> float:
     times = frequency("m", m)
     require(times < math.inf, "these payments fall on dates, so m cannot be continuous")
     return times
+
+
+def check_is_in_years(n: Real, m: float) -> None:
+    """360 monthly payments are n=30, and many a user writes n=360."""
+    years = np.asarray(n if 1 < m < math.inf else 0.0)
+    is_odd = (
+        (years > (50 if m >= 12 else 100))
+        & (years <= 60 * m)
+        & (np.where(np.isfinite(years), years, 1) % m == 0)
+    )
+    for count in years[is_odd][:1].tolist():
+        warn(
+            f"n={show(count)} is in years, so this is {count * m:,.0f} payments: "
+            f"for {show(count)} payments, pass n={show(count / m)}"
+        )
 
 
 def periods_in(n: Real, m: float) -> int:

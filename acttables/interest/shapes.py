@@ -13,8 +13,9 @@ from acttables.arrays.batches import slices
 from acttables.arrays.quadrature import integrate, lobatto
 from acttables.arrays.snapping import NEAR, floor
 from acttables.errors import require
+from acttables.limits import LIMITS
 
-_LONGEST = 100_000
+_LONGEST = LIMITS["years along a force function"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,16 +57,7 @@ class Function:
         self.function = function
 
     def force(self, t: Real) -> Floats:
-        times = np.asarray(t, dtype=float)
-        try:
-            # A function of one number, with an `if` or `math.exp` in it, fails on two.
-            forces = np.asarray(self.function(np.append(times, [0.5, 0.5])), dtype=float)
-            forces = np.broadcast_to(forces, times.size + 2)[:-2].reshape(times.shape)
-        except (TypeError, ValueError):
-            forces = np.array([self.function(s) for s in times.ravel().tolist()], dtype=float)
-            forces = forces.reshape(times.shape)
-        require(np.isfinite(forces), "the force of interest at t={t} is {f}", t=times, f=forces)
-        return forces
+        return evaluated(self.function, t, "the force of interest")
 
     def integral(self, t: Real) -> Floats:
         require(t < _LONGEST, f"a force function is followed for {_LONGEST:,} years at most")
@@ -86,3 +78,17 @@ class Function:
         for run in slices(lo.size, 2**14):
             total[run] = integrate(lambda _, s: self.force(s), (), lo[run], hi[run], lobatto())
         return total
+
+
+def evaluated(function: Callable[[Any], Any], t: Real, what: str) -> Floats:
+    """The user's function of time, which need not take arrays."""
+    times = np.asarray(t, dtype=float)
+    try:
+        # A function of one number, with an `if` or `math.exp` in it, fails on two.
+        values = np.asarray(function(np.append(times, [0.5, 0.5])), dtype=float)
+        values = np.broadcast_to(values, times.size + 2)[:-2].reshape(times.shape)
+    except (TypeError, ValueError):
+        values = np.array([function(s) for s in times.ravel().tolist()], dtype=float)
+        values = values.reshape(times.shape)
+    require(np.isfinite(values), f"{what} at t={{t}} is {{value}}", t=times, value=values)
+    return values

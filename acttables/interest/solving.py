@@ -15,6 +15,7 @@ from acttables.interest.annuities import Certain, certain
 from acttables.interest.compound import as_interest, level_interest
 from acttables.interest.discount import Discount, Flat
 from acttables.interest.rates import read_growth
+from acttables.interest.schedules import check_is_in_years
 from acttables.interest.time_value import annuity_terms, apply
 
 _STRONGEST = 30.0
@@ -32,13 +33,14 @@ def annuity_payment(
     m: object = 1,
     vary: object = None,
     steps: object = 1,
+    increase: object = 0,
     growth: object = 0,
     every: object = 1,
 ) -> Values:
     """Each payment of an annuity that has a given `present` or `accumulated` value.
 
     The other arguments are those of `a_n`. Where payments vary, this is the one that counts as 1;
-    where they are continuous, it is a year's.
+    where they are continuous, it is a year's. `increase` is added to each in each later year.
 
     Examples
     --------
@@ -50,10 +52,15 @@ def annuity_payment(
     def payment(discount: Discount, value: Real, **case: Any) -> Real:
         finite("the value", value)
         annuity = certain(**case, vary=vary)
-        unit = worth(annuity, discount)
-        return np.where(unit == 0, np.nan, value * annuity.instalment / unit)
+        check_is_in_years(np.where(annuity.n > 100, annuity.n, 0), annuity.m)
+        unit, owed = worth(annuity._replace(increase=0.0), discount), value * annuity.instalment
+        if np.any(annuity.increase):
+            owed = owed - annuity.increase * worth(annuity.rises(), discount)
+        return np.where(unit == 0, np.nan, owed / unit)
 
-    numbers, choices = annuity_terms(n, due, defer, m, vary, steps, growth, every)
+    numbers, choices = annuity_terms(
+        n, due, defer, m, vary, steps, growth, every, increase=increase
+    )
     reason = "no payment has a value of {value} over n={n} years at this rate"
     return apply(as_interest(i), payment, {"value": value, **numbers}, choices, unsolved=reason)
 
@@ -117,10 +124,12 @@ def annuity_rate(
     increase: object = 0,
     growth: object = 0,
     every: object = 1,
+    fund_i: object = None,
 ) -> Values:
     """The effective yearly rate at which payments have a given `present` or `accumulated` value.
 
-    `payment` and `increase` are as in `annuity_term`, and the rest as in `a_n`.
+    `payment` and `increase` are as in `annuity_term`, and the rest as in `a_n`. With `fund_i`, it
+    is the yield while a fund at that rate replaces the price, as in `two_rate_annuity`.
 
     Examples
     --------
@@ -129,6 +138,20 @@ def annuity_rate(
     """
     worth, value = _target(present, accumulated)
     sign = -1 if accumulated is None else 1
+
+    def with_fund(value: Real, payment: Real, increase: Real, fund_i: Real, **case: Any) -> Real:
+        annuity = certain(**case, vary=vary)
+        is_level = vary is None and not any(map(np.any, (increase, case["growth"], annuity.defer)))
+        require(
+            is_level and not annuity.due and annuity.every == 1 and accumulated is None,
+            "fund_i goes with the present value of a level annuity in arrears",
+        )
+        positive("the value", value)
+        positive("n", annuity.n)
+        nominal = payment / annuity.instalment / value
+        nominal = nominal - 1 / annuity.accumulated(Flat(np.log1p(fund_i)))
+        m = annuity.m
+        return np.expm1(nominal if m == math.inf else m * np.log1p(nominal / m))
 
     def rate(value: Real, payment: Real, increase: Real, **case: Any) -> Real:
         def at_force(delta: Real) -> Real:
@@ -146,9 +169,10 @@ def annuity_rate(
         return np.expm1(_root(at_force, sign * value, -_STRONGEST, _STRONGEST, np.zeros_like))
 
     numbers, choices = annuity_terms(n, due, defer, m, vary, steps, growth, every)
+    numbers |= {} if fund_i is None else {"fund_i": level_interest(fund_i, "fund_i").i}
     return elementwise(
-        rate,
-        {"value": value, "payment": payment, "increase": increase, **numbers},
+        rate if fund_i is None else with_fund,
+        {"value": value, "payment": payment, **numbers, "increase": increase},
         choices,
         unsolved="no one rate gives payments of {payment} for n={n} years a value of {value}",
     )
@@ -169,11 +193,7 @@ def _value(worth: Worth, discount: Discount, payment: Real, increase: Real, **te
     if not np.any(increase):
         return payment * value / annuity.instalment
     finite("increase", increase)
-    require(annuity.size == 1, "increase goes by the year: for rarer payments use every=, not m")
-    rises = worth(
-        annuity._replace(amounts=annuity.amounts._replace(first=0.0, slope=1.0)), discount
-    )
-    return (payment * value + increase * rises) / annuity.instalment
+    return (payment * value + increase * worth(annuity.rises(), discount)) / annuity.instalment
 
 
 def _root(

@@ -8,18 +8,22 @@ import numpy as np
 import pandas as pd
 
 from acttables.arrays import Floats
-from acttables.arrays.arguments import as_floats
+from acttables.arrays.arguments import as_flag, as_floats
 from acttables.arrays.checks import positive, whole_number
 from acttables.errors import require
 from acttables.interest.compound import Interest, as_interest, level_interest
 from acttables.interest.schedules import described
 from acttables.interest.time_value import TimeValue
+from acttables.limits import check_size
 
 
-def interest_table(i: object, n: int | Sequence[float] = 50) -> pd.DataFrame:
+def interest_table(
+    i: object, n: int | Sequence[float] = 50, *, premium: bool = False
+) -> pd.DataFrame:
     """(1+i)^n, v^n, s_n, a_n, 1/s_n and 1/a_n for terms 1 to `n`, or for a sequence of terms.
 
-    For several rates the index is (i, n), so that `.loc[0.05]` is one rate's table.
+    For several rates the index is (i, n), so that `.loc[0.05]` is one rate's table. `premium`
+    adds `Pn`, the yearly premium for a capital redemption policy of 1: P_n = 1 / s̈_n.
 
     Examples
     --------
@@ -29,15 +33,20 @@ def interest_table(i: object, n: int | Sequence[float] = 50) -> pd.DataFrame:
     1  1.0600  0.9434  1.00  0.9434  1.0000  1.0600
     2  1.1236  0.8900  2.06  1.8334  0.4854  0.5454
     """
-    terms = as_floats("n", n) if np.ndim(n) else np.arange(1.0, whole_number("n", n, 1) + 1)
+    rate = as_interest(i)
+    count = len(n) if isinstance(n, range) else np.size(n) if np.ndim(n) else None
+    rows = whole_number("n", n, 1) if count is None else count
+    rates = np.size(rate.i) if isinstance(rate, Interest) else 1
+    check_size(rows * rates, "rows in an interest table", "a_n and s_n take any term")
+    terms = np.arange(1.0, rows + 1) if count is None else as_floats("n", n)
     positive("n", terms)
 
     def columns(r: TimeValue, n: Floats) -> dict[str, Any]:
         s, a = r.s_n(n), r.a_n(n)
         values = {"un": r.accumulate(n), "vn": r.discount(n), "sn": s, "an": a}
-        return values | {"inv_sn": 1 / s, "inv_an": 1 / a}
+        values |= {"inv_sn": 1 / s, "inv_an": 1 / a}
+        return values | ({"Pn": 1 / r.s_n(n, due=True)} if as_flag("premium", premium) else {})
 
-    rate = as_interest(i)
     table = _table(rate, "n", terms, columns)
     if not isinstance(rate, Interest):
         return table
@@ -108,6 +117,7 @@ def _table(
     index = pd.Index(rows.astype(np.int64) if is_whole else rows, name=name)
     if isinstance(rate, Interest) and np.ndim(rate.i):
         rates = np.ravel(rate.i)
+        check_size(rates.size * rows.size, "rows in an interest table")
         index = pd.MultiIndex.from_product([rates, index], names=["i", name])
         rate, rows = Interest(np.repeat(rates, rows.size)), np.tile(rows, rates.size)
     return pd.DataFrame(columns(rate, rows), index=index)

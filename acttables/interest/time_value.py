@@ -24,16 +24,21 @@ _BLOCK = 2**15
 class TimeValue(ABC):
     """Compound interest, at a level rate or along a curve."""
 
+    _conversions: object = 1
+    """How many times a year interest is added."""
+
     @abstractmethod
     def _bind(self, formula: Formula) -> tuple[Formula, dict[str, object]]: ...
 
     def accumulate(self, t: object, *, part_year: str = "compound") -> Values:
         """What 1 grows to in t years: (1+i)^t, or with `part_year="simple"`, (1+i)^k (1 + s i).
 
+        For a nominal rate, k and s count its periods of conversion.
+
         >>> round(at.Interest(0.06).accumulate(5.5, part_year="simple"), 6)
         1.378372
         """
-        return apply(self, _accumulation, {"t": t}, {"part_year": part_year, "power": 1})
+        return self._moved(t, part_year, 1)
 
     def discount(self, t: object, *, part_year: str = "compound") -> Values:
         """The value now of 1 due in t years: v^t, the reciprocal of `accumulate`.
@@ -41,7 +46,7 @@ class TimeValue(ABC):
         >>> round(at.Interest(0.06).discount(10), 6)
         0.558395
         """
-        return apply(self, _accumulation, {"t": t}, {"part_year": part_year, "power": -1})
+        return self._moved(t, part_year, -1)
 
     def a_n(
         self,
@@ -53,6 +58,7 @@ class TimeValue(ABC):
         vary: object = None,
         steps: object = 1,
         growth: object = 0,
+        increase: object = 0,
         every: object = 1,
         method: str = "exact",
     ) -> Values:
@@ -65,6 +71,9 @@ class TimeValue(ABC):
             fraction, and the formula above then holds as it stands.
         due, defer, m, vary, steps, growth
             As in `a_x`. A level annuity also takes m = 1/r, which pays r every r years.
+            `vary` may also be a function of time, which gives the yearly rate of payment then.
+        increase
+            Added to the 1 in each later year.
         every
             Pays 1 every so many years. `vary` and `growth` then go by the payment.
         method
@@ -78,7 +87,7 @@ class TimeValue(ABC):
         return apply(
             self,
             lambda discount, **case: certain(**case, vary=vary).present(discount),
-            *annuity_terms(n, due, defer, m, vary, steps, growth, every, method),
+            *annuity_terms(n, due, defer, m, vary, steps, growth, every, method, increase),
             unsolved=DIVERGES,
             block=_BLOCK,
         )
@@ -93,6 +102,7 @@ class TimeValue(ABC):
         vary: object = None,
         steps: object = 1,
         growth: object = 0,
+        increase: object = 0,
         every: object = 1,
         method: str = "exact",
     ) -> Values:
@@ -104,10 +114,14 @@ class TimeValue(ABC):
         return apply(
             self,
             lambda discount, **case: certain(**case, vary=vary).accumulated(discount),
-            *annuity_terms(n, due, defer, m, vary, steps, growth, every, method),
+            *annuity_terms(n, due, defer, m, vary, steps, growth, every, method, increase),
             unsolved="the accumulation over n={n} years is beyond the range of a float",
             block=_BLOCK,
         )
+
+    def _moved(self, t: object, part_year: str, power: int) -> Values:
+        numbers = {"t": t, "m": self._conversions}
+        return apply(self, _accumulation, numbers, {"part_year": part_year, "power": power})
 
 
 def bind(rate: TimeValue, formula: Formula) -> tuple[Formula, dict[str, object]]:
@@ -142,20 +156,21 @@ def annuity_terms(
     growth: object,
     every: object,
     method: object = "exact",
+    increase: object = 0,
 ) -> tuple[dict[str, object], dict[str, object]]:
     """The numbers and the choices of `certain`."""
-    term = as_term(term_for(vary, n, as_floats("every", every)))
-    numbers = {"n": term, "defer": defer, "growth": read_growth(growth)}
+    term = as_term(n if callable(vary) else term_for(vary, n, as_floats("every", every)))
+    numbers = {"n": term, "defer": defer, "growth": read_growth(growth), "increase": increase}
     return numbers, {"due": due, "m": m, "steps": steps, "every": every, "method": method}
 
 
-def _accumulation(discount: Discount, t: Real, part_year: object, power: int) -> Real:
+def _accumulation(discount: Discount, t: Real, m: Real, part_year: object, power: int) -> Real:
     finite("t", t)
     is_simple = choose("part_year", part_year, ("compound", "simple")) == "simple"
     if is_simple or not isinstance(discount, Flat):
         not_negative("t", t)
     if not is_simple:
         return np.asarray(np.exp(power * discount.log(t)))
-    k, s = split(t)
-    last = 1 + s * np.expm1(discount.after(k).log(1.0))
-    return np.asarray((np.exp(discount.log(k)) * last) ** power)
+    k, s = split(t * m)
+    whole, last = np.exp(discount.log(k / m)), 1 + s * np.expm1(discount.after(k / m).log(1 / m))
+    return np.where(np.isinf(m), np.exp(discount.log(t)), whole * last) ** power

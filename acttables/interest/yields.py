@@ -6,7 +6,7 @@ from acttables.arrays import Floats, Real, Values
 from acttables.arrays.arguments import elementwise
 from acttables.errors import require, show, warn
 from acttables.interest.equation import forces
-from acttables.interest.flows import Flows
+from acttables.interest.flows import Flows, lasting_growth
 
 
 def yields(
@@ -21,7 +21,7 @@ def yields(
     >>> at.yields([-100, 230, -132]).round(9)
     array([0.1, 0.2])
     """
-    streams = Flows.of(flows, times, day_count)
+    streams = Flows.of(flows, times, day_count, origin_matters=False)
     require(streams.amounts.any(axis=1), "flows that are all 0 are worth nothing at every rate")
     with np.errstate(all="ignore"):
         found = [
@@ -31,7 +31,14 @@ def yields(
     return found if np.ndim(streams.rows) else found[0]
 
 
-def irr(flows: object, times: object = None, *, day_count: str = "actual/365") -> Values:
+def irr(
+    flows: object,
+    times: object = None,
+    *,
+    day_count: str = "actual/365",
+    forever: bool = False,
+    growth: float | str = 0,
+) -> Values:
     """The internal rate of return, effective yearly. The arguments are those of `npv`.
 
     Of several `yields` it is the one whose force of interest is nearest zero, with a warning.
@@ -40,15 +47,26 @@ def irr(flows: object, times: object = None, *, day_count: str = "actual/365") -
     --------
     >>> round(at.irr([-1000, 1100], ["2025-01-01", "2026-01-01"]), 9)
     0.1
+    >>> round(at.irr([-100, 2, 5], forever=True), 6)
+    0.048609
     """
-    return yield_of(Flows.of(flows, times, day_count))
+    streams = Flows.of(flows, times, day_count, origin_matters=False)
+    force = lasting_growth(forever, growth)
+    if force is None:
+        return yield_of(streams)
+    # Times 1 - (growth · v)^interval, the endless series becomes a finite one, with the same roots.
+    step, (c, t, _) = streams.intervals(), streams
+    amounts = np.hstack([c, -np.exp(force * step) * c[:, :-1]])
+    finite = streams._replace(amounts=amounts, times=np.hstack([t, t[:, :-1] + step]))
+    return yield_of(finite, above=force + 1e-12)
 
 
-def yield_of(streams: Flows) -> Values:
+def yield_of(streams: Flows, above: float = -np.inf) -> Values:
     several: list[Floats] = []
 
     def nearest(flows: Real) -> Floats:
         found = [forces(*streams.at(row)) for row in np.atleast_1d(flows)]
+        found = [roots[roots > above] for roots in found]
         several.extend(roots for roots in found if roots.size > 1)
         return np.expm1([min(roots, key=abs, default=np.nan) for roots in found])
 

@@ -13,8 +13,9 @@ from acttables.arrays.arguments import as_float
 from acttables.arrays.checks import not_negative, positive
 from acttables.arrays.snapping import NEAR
 from acttables.errors import ActTablesError, choose, require, show
+from acttables.limits import LIMITS
 
-LONGEST = 100_000
+LONGEST = LIMITS["ages in a table"]
 """The most ages that a law's table may have."""
 
 NEGLIGIBLE = 1e-40

@@ -4,7 +4,6 @@ import os
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
@@ -13,6 +12,7 @@ from acttables.arrays import Floats
 from acttables.arrays.batches import slices
 from acttables.errors import ActTablesError, require, warn
 from acttables.files.grids.opening import naming
+from acttables.files.replacing import as_path
 from acttables.portfolios.basis import Basis, Rate, Tables
 from acttables.portfolios.book import Book
 from acttables.portfolios.cells import Habits
@@ -71,7 +71,7 @@ class Valuation:
         require(isinstance(columns, Mapping | None), 'columns is a dict, such as {"age": "Entry"}')
         keys, mapping, catalogue = as_list(by), dict(columns or {}), _products(products, encoding)
         self.basis = Basis.of(tables, priced_on, len(keys), i, fractional, method)
-        self.path = Path(policies).expanduser() if isinstance(policies, str | os.PathLike) else None
+        self.path = as_path(policies) if isinstance(policies, str | os.PathLike) else None
         with self.naming():
             if self.path is None:
                 require(sheet is None and encoding is None, "sheet and encoding go with a path")
@@ -196,7 +196,7 @@ def _products(given: ProductTerms | None, encoding: str | None) -> Products:
     if not isinstance(given, str | os.PathLike):
         return Products.of(given)
     with naming(given):
-        source = opened(Path(given).expanduser(), ["code"], None, encoding, of_products=True)
+        source = opened(as_path(given), ["code"], None, encoding, of_products=True)
         batches = list(source.batches())
         for (row, _), flaw in (item for batch in batches for item in batch.flaws.items()):
             raise ActTablesError(f"row {row}: {flaw}")

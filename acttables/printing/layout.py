@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,6 +12,7 @@ from acttables.arrays import Floats
 from acttables.arrays.arguments import as_floats
 from acttables.arrays.checks import whole_number
 from acttables.errors import ActTablesError, choose, require
+from acttables.files.replacing import as_path
 from acttables.printing.notation import Symbol
 
 FOLDER = "layouts"
@@ -82,7 +82,7 @@ def layout_of(given: object) -> Layout:
     import tomllib
 
     try:
-        return _layout(tomllib.loads(Path(str(given)).expanduser().read_text(encoding="utf-8-sig")))
+        return _layout(tomllib.loads(as_path(str(given)).read_text(encoding="utf-8-sig")))
     except (OSError, ValueError) as error:
         raise ActTablesError(
             f"the layout {given}: {getattr(error, 'strerror', None) or error}"

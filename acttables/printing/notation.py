@@ -6,6 +6,8 @@ import unicodedata
 from collections.abc import Callable
 from typing import NamedTuple
 
+from acttables.errors import warn
+
 _GREEK = {"α": "alpha", "β": "beta", "δ": "delta", "μ": "mu", "ω": "omega"}
 _ACCENTS = {
     "\u0308": ("ddot", "dot.double"),
@@ -18,6 +20,8 @@ _LATEX = {
     **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}"},
     **{"∞": r"$\infty$", **{letter: f"$\\{name}$" for letter, name in _GREEK.items()}},
 }
+_SIGNS = {"≥": r"\geq", "≤": r"\leq", "≠": r"\neq", "≈": r"\approx", "−": "-", "→": r"\to"}
+_SIGNS |= {"∆": r"\Delta", "∑": r"\sum", "√": r"\surd", "′": "'", "«": r"\ll", "»": r"\gg"}
 _RAISED = str.maketrans("0123456789()mnp+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾ᵐⁿᵖ⁺")
 _LETTER = re.compile(r"[^\W\d_][\u0300-\u036f]?|\d+|.", re.DOTALL)
 ANGLE_CSS = "border-top:1px solid;border-right:1px solid;padding:0 .12em 0 .05em"
@@ -90,7 +94,41 @@ class Symbol(NamedTuple):
 
 
 def latex(text: str) -> str:
-    return "".join(_LATEX.get(letter, letter) for letter in " ".join(text.split("\n")))
+    composed = unicodedata.normalize("NFC", text)
+    return "".join(_LATEX.get(c, c) for c in re.sub(r"[\x00-\x1f\x7f]", " ", composed))
+
+
+def latex_letters(text: str) -> str:
+    """Lines for a preamble, by which pdfLaTeX sets each letter that its own fonts do not have."""
+    others = {letter: _latex_sign(letter) for letter in sorted(set(text)) if not _is_latin(letter)}
+    missing = "".join(letter for letter, sign in others.items() if sign is None)
+    if missing:
+        warn(
+            f"pdfLaTeX has no font for {missing[:20]!r}, and will print their code numbers: use "
+            "XeLaTeX with a font that has them, or write .pdf, .typ or .html"
+        )
+    lines = (
+        rf"\DeclareUnicodeCharacter{{{ord(letter):04X}}}{{{sign or f'[U+{ord(letter):04X}]'}}}"
+        for letter, sign in others.items()
+    )
+    return "\n".join([r"\ifdefined\pdftexversion", *lines, r"\fi", ""]) if others else ""
+
+
+def _is_latin(letter: str) -> bool:
+    """Whether LaTeX's standard fonts have it: a letter with one of the usual accents, or a sign."""
+    base, *marks = list(unicodedata.normalize("NFD", letter))
+    is_accented = ord(letter) < 0x180 and base.isascii() and "\u0328" not in marks
+    return is_accented or letter in "ßæÆøØœŒłŁı–—‘’“”…¡¿£€¥§©®°±×÷·‰½¼¾¹²³µªº\xa0"
+
+
+def _latex_sign(letter: str) -> str | None:
+    *words, name = unicodedata.name(letter, "?").casefold().replace("lamda", "lambda").split()
+    if words == ["greek", "small", "letter"]:
+        return rf"\ensuremath{{\{name}}}" if name != "omicron" else "o"
+    if words == ["greek", "capital", "letter"]:
+        own = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True))
+        return own.get(letter) or rf"\ensuremath{{\{name.capitalize()}}}"
+    return rf"\ensuremath{{{_SIGNS[letter]}}}" if letter in _SIGNS else None
 
 
 def typst(text: str) -> str:

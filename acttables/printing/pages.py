@@ -129,7 +129,8 @@ def latex(page: Page) -> str:
         for rows in _groups(block, notation.latex, r"\phantom{{{}}}".format):
             lines.append("\\\\*\n".join(" & ".join(row) for row in rows) + r"\\[5pt]")
         lines.append(r"\end{longtable}")
-    return "\n".join([*lines, r"\end{document}", ""])
+    body = "\n".join([*lines, r"\end{document}", ""])
+    return body.replace(r"\begin{document}", notation.latex_letters(body) + r"\begin{document}", 1)
 
 
 def typst(page: Page) -> str:

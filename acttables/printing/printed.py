@@ -21,6 +21,7 @@ from acttables.frames.making import as_radix
 from acttables.interest.compound import level_interest
 from acttables.interest.rates import percent
 from acttables.library import table_from_source
+from acttables.limits import check_size
 from acttables.printing import pages
 from acttables.printing.layout import Layout, Part, layout_of, numbers
 from acttables.printing.quantities import Conventions, Life
@@ -196,6 +197,7 @@ def _rates(plan: Layout, i: object) -> Floats | None:
     if given is None:
         return None
     rates = np.reshape(level_interest(given).i, (-1, 1))
+    check_size(rates.size, "rates in a printed table")
     require(rates.size > 0 and not np.isnan(rates).any(), "a rate is missing")
     return rates
 

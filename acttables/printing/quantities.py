@@ -30,7 +30,7 @@ BY_AGE = (
     *ONE_LIFE,
     *TWO_LIVES,
 )
-BY_TERM = ("un", "vn", "sn", "an", "inv_sn", "inv_an")
+BY_TERM = ("un", "vn", "sn", "an", "inv_sn", "inv_an", "Pn")
 BY_RATE = (
     "i",
     "d",
@@ -57,6 +57,8 @@ class Conventions:
 
 def by_term(name: str, rate: Interest, n: Floats, terms: Mapping[str, Any]) -> Floats:
     kind = choose("quantity by term", name, BY_TERM)
+    if kind == "Pn":
+        return np.asarray(1 / rate.s_n(n, **{**terms, "due": True}))
     method: Any = {"u": rate.accumulate, "v": rate.discount, "s": rate.s_n, "a": rate.a_n}[kind[-2]]
     return np.asarray(method(n, **terms) ** (-1 if kind.startswith("inv") else 1))
 

@@ -12,16 +12,19 @@ from acttables.arrays import Real
 from acttables.arrays.arguments import as_flag
 from acttables.arrays.checks import frequency, not_negative, whole_number, whole_periods
 from acttables.arrays.snapping import NEAR, ceil, is_whole
-from acttables.errors import choose, require
+from acttables.errors import ActTablesError, choose, require, warn
 from acttables.interest.amounts import Amounts, amounts_for, check_steps
 from acttables.interest.certain import annuity_certain
-from acttables.interest.discount import NO_INTEREST, Discount
+from acttables.interest.discount import NO_INTEREST, Discount, Flat
+from acttables.interest.exponentials import exprel
 from acttables.mortality.life import Status, p
 from acttables.values.payments import Annuity, Insurance, Woolhouse
 from acttables.values.summation import Lump, Stream, present_value
 
 
-def survival(life: Status, t: Real) -> Real:
+def survival(life: Status, t: Real, cause: str | None = None) -> Real:
+    if cause is not None:
+        return 1 - failure(life, t, 0.0, cause)
     not_negative("t", t, endless=True)
     life.check_known(t)
     return p(life, t)
@@ -106,10 +109,54 @@ def life_annuity(
 def annuity(life: Status, discount: Discount, **terms: Any) -> Real:
     benefit = life_annuity(**terms)
     value = present_value(benefit.stream, life, discount)
+    if isinstance(benefit.stream.payments, Woolhouse):
+        _check_woolhouse(value, benefit.stream, life, discount)
     if np.any(benefit.stream.skip):
         begins = present_value(Lump(benefit.stream.start), life, discount)
         value = value + begins * benefit.guaranteed(discount)
     return value
+
+
+def _check_woolhouse(value: Real, stream: Stream, life: Status, discount: Discount) -> None:
+    """The formula needs a force that is small and smooth, so is checked where many leave soon."""
+    payments, start = stream.payments, stream.start + stream.skip
+    reach = np.minimum(start, np.maximum(life.horizon() - 1, 0))
+    later, worth_then = life.aged(reach), present_value(Lump(reach), life, discount)
+    if not (isinstance(payments, Woolhouse) and payments.m > 1 and np.any(later.hazard(6.0) > 1.2)):
+        return
+    own = stream._replace(payments=Annuity(payments.m, payments.due, payments.amounts))
+    try:
+        exact = present_value(own, life, discount)
+    except ActTablesError:  # with no assumption between birthdays, only a negative value shows it
+        exact = np.maximum(value, 0.0)
+    # The usual assumptions differ among themselves by up to a quarter of the year's q.
+    spread = worth_then * np.abs(payments.amounts.at(0.0)) * later.failing(1.0, None) / 4
+    values, exacts, slack = np.broadcast_arrays(value, exact, spread + 0.01 * np.abs(exact))
+    for k in np.flatnonzero((np.abs(values - exacts) > slack) | (values * exacts < 0))[:1]:
+        warn(
+            f"Woolhouse's formula fails where the force is large or jumps: it gives "
+            f"{values.flat[k]:.4f} where method='exact' gives {exacts.flat[k]:.4f}"
+        )
+
+
+def complete_annuity(life: Status, discount: Discount, **terms: Any) -> Real:
+    """Each period's payment accrues with interest, and what has accrued at death is settled."""
+    benefit = life_annuity(**terms)
+    payments = benefit.stream.payments
+    require(
+        isinstance(discount, Flat) and isinstance(payments, Annuity),
+        "complete=True goes with a level rate, and with method='exact'",
+    )
+    continuous = annuity(life, discount, **(terms | {"m": math.inf}))
+    return continuous / exprel(discount.force(0.0) / (-payments.m if benefit.due else payments.m))
+
+
+def accumulated_annuity(life: Status, discount: Discount, **terms: Any) -> Real:
+    end = terms["defer"] + terms["n"]
+    require(np.isfinite(end), "an annuity is accumulated to the end of its term: give n")
+    value, kept = annuity(life, discount, **terms), pure_endowment(life, discount, end)
+    require(kept > 0, "no one survives {n} years, so nothing accumulates", n=end)
+    return value / kept
 
 
 class LifeInsurance(NamedTuple):

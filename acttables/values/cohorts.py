@@ -21,6 +21,7 @@ from acttables.arrays.batches import (
     take,
 )
 from acttables.interest.discount import Discount, Flat
+from acttables.limits import check_size
 from acttables.mortality.life import Status
 from acttables.values.payments import Insurance, Payments
 
@@ -127,6 +128,8 @@ def _columns_of_one(cohort: Years, width: int) -> tuple[Floats, Floats, Floats]:
 def cohort_columns(cohorts: Years, width: Ints) -> tuple[Floats, Floats, Floats]:
     """D, D times each year's worth, and their sums N: a row a cohort, ending in a zero."""
     cohorts, width = take(collapsed((cohorts, width)), (slice(None), np.newaxis))
+    paid = np.max(width) * (cohorts.payments.m if cohorts.payments.m < math.inf else 0)
+    check_size(paid, "payments that are summed one by one", "m=math.inf is continuous")
     year = np.arange(np.max(width), dtype=float)[np.newaxis]
     k = np.minimum(year, width - 1)
     log_factor, _ = later_payments(cohorts.payments, k)

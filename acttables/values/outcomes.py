@@ -8,6 +8,7 @@ from acttables.arrays import Floats, Real
 from acttables.arrays.snapping import NEAR
 from acttables.interest.certain import annuity_certain
 from acttables.interest.discount import Discount, v
+from acttables.limits import check_size
 from acttables.values.payments import Insurance
 from acttables.values.summation import Lump, Stream
 
@@ -55,5 +56,6 @@ def dates(flow: Stream | Lump, until: float) -> Floats:
     span = max(min(float(term), until - float(start)), 0.0)
     times = [np.array([skip, span], dtype=float)]
     for count in {1.0, payments.m, payments.amounts.steps} - {math.inf}:
+        check_size(span * count, "dates of payment in a loss", "m=math.inf is continuous")
         times.append(np.arange(math.floor(span * count + NEAR) + 1) / count)
     return np.asarray(start + np.concatenate(times))

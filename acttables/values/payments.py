@@ -17,6 +17,7 @@ from acttables.arrays.quadrature import piecewise_integral
 from acttables.arrays.snapping import NEAR, floor
 from acttables.interest.amounts import Amounts
 from acttables.interest.discount import Discount, v
+from acttables.limits import check_size
 from acttables.mortality.life import Status, p
 
 _WORKING_SIZE = 2**15
@@ -150,6 +151,7 @@ def _periods(
 
     For each: its start within the year, and the times from `lo` at which its part begins and ends.
     """
+    check_size(count, "periods a year in a value on lives", "m=math.inf is continuous")
     shape = shape_of(batch)
     for run in slices(count, _WORKING_SIZE // math.prod(shape)):
         j = np.arange(run.start, run.stop).reshape(-1, *[1] * len(shape))

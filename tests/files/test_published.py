@@ -106,4 +106,12 @@ def test_without_the_extra_the_install_command_is_given(monkeypatch):
     monkeypatch.setattr(soa, "folder", lambda: None)
     with pytest.raises(at.ActTablesError, match=r'pip install "acttables\[soa\]"'):
         at.load("soa:17")
-    assert at.catalog("2017").empty
+    with pytest.warns(at.ActTablesWarning, match="need the extra"):
+        assert at.catalog("2017").empty
+
+
+def test_the_catalogue_tells_the_sexes_apart():
+    pytest.importorskip("pymort")
+    titles = at.catalog("RP-2014 total dataset female").set_index("name")["title"]
+    assert titles["soa:3124"] == "RP-2014 Rates-Total Dataset, Female"
+    assert "soa:3123" not in titles

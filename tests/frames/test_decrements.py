@@ -214,7 +214,7 @@ def test_columns_of_the_users_own_are_not_causes(ilt, service):
         ),
         (lambda d: at.decrement_table({"a": [-1], "b": [5]}), "exits by a at age 0 are -1"),
         (lambda d: at.decrement_table({"a": [0.1, None]}, given="qx"), "a is missing at age 1"),
-        (lambda d: at.decrement_table({"a": [1], "Total": [1]}), "no cause"),
+        (lambda d: at.decrement_table({"a": [1], "Total": [2]}), "is a total"),
         (lambda d: at.decrement_table({"lx": [1000, 800], "a": [100, 5]}), "next lx is 800"),
         (lambda d: at.decrement_table({"a": [1]}, exact={"a": {9: 1}}), "exact age 9 is outside"),
         (lambda d: d.act.q_x(40, cause="deth"), "did you mean 'death'"),

@@ -1,5 +1,6 @@
 import datetime
 import re
+import tempfile
 from decimal import Decimal
 from pathlib import Path
 
@@ -363,3 +364,20 @@ def test_no_command_overwrites_an_input(ilt, capsys):
         assert main(words.split()) == 2
         assert "is an input" in capsys.readouterr().err
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+@pytest.mark.parametrize("target", READERS)
+def test_lists_and_bytes_in_a_column_do_not_stop_the_job(target):
+    frame = pd.DataFrame({"age": [35], "duration": 10, "amount": 1, "a": [[1, 2]], "b": [b"\xff"]})
+    frame.to_parquet("in.parquet")
+    assert run("in.parquet", output=f"out.{target}") == 0
+    assert READERS[target](f"out.{target}").shape == (1, 7)
+
+
+def test_a_failed_workbook_leaves_no_temporary_sheet(monkeypatch, tmp_path):
+    (tmp_path / "temp").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "temp"))
+    monkeypatch.setattr(text, "CHARACTERS", 1)
+    Path("in.csv").write_text(CLEAN + "9,150,term,5,0,1\n")
+    assert run(output="out.xlsx") == 2
+    assert not list((tmp_path / "temp").iterdir())

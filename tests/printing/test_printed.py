@@ -153,3 +153,13 @@ def test_a_pdf_without_its_extra_gives_the_install_command(tmp_path, monkeypatch
 def test_a_call_with_no_meaning_says_why(ilt, call, message):
     with pytest.raises(at.ActTablesError, match=message):
         call(ilt)
+
+
+def test_latex_is_told_how_to_set_every_letter(tmp_path):
+    table = at.life_table(qx=[0.1, 1], name="é ≥ Δq Ж", i=0.04)
+    with pytest.warns(at.ActTablesWarning, match="no font for 'Ж'"):
+        at.printed("commutation", table).save(tmp_path / "t.tex")
+    source = (tmp_path / "t.tex").read_text(encoding="utf-8")
+    assert "é ≥ Δq Ж" in source
+    for line in (r"{2265}{\ensuremath{\geq}}", r"{0394}{\ensuremath{\Delta}}", "{0416}{[U+0416]}"):
+        assert rf"\DeclareUnicodeCharacter{line}" in source

@@ -39,9 +39,10 @@ def ages_in(sheet: Sheet, column: int) -> Floats:
     return ages
 
 
-def is_open_group(text: str) -> bool:
-    """Whether an age is written as "85+" is."""
-    return _OPEN.search(text) is not None
+def is_open_group(text: str, before: str) -> bool:
+    """Whether an age is written as "85+" is; or in any language, with more words than the last."""
+    own, usual = (re.sub(r"\(.\)|[\W\d_]", "", each) for each in (text, before))
+    return _OPEN.search(text) is not None or len(own) > len(usual) + 1
 
 
 def is_part_of_a_year(text: str) -> bool:

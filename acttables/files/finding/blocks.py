@@ -136,6 +136,14 @@ def _age_columns(sheet: Sheet, runs: list[Run], named: object) -> _Heads:
             2 if is_age and not (texts and words.symbol(texts[-1])) else int(run.rows.size > 2) - 1
         )
 
+    def has_own_rates(run: Run, other: Run) -> bool:
+        """Whether each of the two has rates after it, so that they are blocks side by side."""
+        first, second = sorted((run.column, other.column))
+        figures = sheet.values[run.rows]
+        is_data = np.any(np.where(np.isfinite(figures), figures, 0) % 1, axis=0)
+        is_ages = any(headings(run)[-1:]) and run.rows.size > 9 and (np.diff(run.ages) == 1).all()
+        return bool(is_ages and is_data[first + 1 : second].any() and is_data[second + 1 :].any())
+
     ranks = [rank(run) for run in runs]
     tops, bottoms, columns = np.reshape([(r.top, r.bottom, r.column) for r in runs], (-1, 3)).T
     heads = _Heads([], [])
@@ -144,7 +152,7 @@ def _age_columns(sheet: Sheet, runs: list[Run], named: object) -> _Heads:
             (tops <= run.bottom) & (bottoms >= run.top) & (columns != run.column)
         )
         is_outranked = any(
-            ranks[j] > ranks[k]
+            (ranks[j] > ranks[k] and not (ranks[k] == 0 and has_own_rates(run, runs[j])))
             or (ranks[j] == ranks[k] and _gives_way(run, runs[j], is_headed=ranks[k] > 0))
             or (ranks[k] == 0 and runs[j].rows.size > 3 * run.rows.size)
             for j in beside

@@ -110,7 +110,9 @@ def _spread(sheet: Sheet, row: int, age: int, groups: list[list[int]]) -> dict[i
         if len(groups) > 1 and len(inside) == 1:
             label = sheet.text(row, inside[0])  # centred over its group, perhaps
         for k in range(group[0], group[-1] + 1):
-            if k in inside:
+            if k == age and k > groups[0][0]:
+                label = ""
+            elif k in inside:
                 label = sheet.text(row, k)
             elif label and k in group:
                 spread[k] = label

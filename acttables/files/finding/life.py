@@ -5,6 +5,7 @@ from functools import partial
 
 from acttables.files.finding import rates, words
 from acttables.files.finding.blocks import Block, Column
+from acttables.files.finding.exposures import observed
 from acttables.files.finding.found import Found, Options, distinguishing
 from acttables.files.finding.life_building import Source, build_life
 
@@ -13,6 +14,9 @@ _AGREES = 0.02
 
 def life_tables(block: Block, columns: Sequence[Column], options: Options) -> Iterator[Found]:
     sources = _named(columns, options) if options.qx or options.lx else _guessed(block, columns)
+    is_weak = all(source.is_guess or source.role == "dx" for source in sources)
+    if is_weak and not (options.qx or options.lx or options.given == "dx"):
+        sources = observed(columns, may_guess=not sources) or sources
     names = distinguishing([source.main.headings for source in sources])
     for source, name in zip(sources, names, strict=True):
         if options.given and source.role != "lx":
@@ -85,7 +89,7 @@ def _guessed(block: Block, columns: Sequence[Column]) -> list[Source]:
     if not sure and not sources:
         sure = [c for c in alone if c not in unknown or c.numbers[0] >= 200]
     sources += [Source("lx", column) for column in sure]
-    for role in ("px", "mx", "dx"):
+    for role in ("px", "mx", "force", "dx"):
         sources = sources or [
             Source(role, c) for c in roles.get(role, []) if c in stated or role != "dx"
         ]
@@ -136,6 +140,7 @@ def _role(block: Block, column: Column) -> tuple[str | None, bool]:
     hints += [words.symbol(text) or words.phrase(text) for text in column.shared if len(text) < 80]
     hints += [words.symbol(sheet)]
     hints += [role for role in map(words.symbol, block.titles[:3]) if role in ("qx", "lx", "mx")]
+    hints += ["force" for title in block.titles[:2] if _is_about_forces(title)]
     role = next(filter(None, hints), None)
     per = words.per(" | ".join(column.own)) or 0
     is_rate = role in (None, "qx") or (role == "dx" and rates.looks_like_rates(column.numbers))
@@ -156,6 +161,10 @@ def _role(block: Block, column: Column) -> tuple[str | None, bool]:
     if role in ("lx", "Lx") and not rates.looks_like_survivors(column.numbers):
         return None, False
     return role, False
+
+
+def _is_about_forces(title: str) -> bool:
+    return len(title) < 100 and words.phrase(title) == "force"
 
 
 def _paired(q: list[Column], l: list[Column], stated: set[Column]) -> list[Source]:

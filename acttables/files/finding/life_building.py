@@ -17,6 +17,10 @@ from acttables.frames.making import life_table
 from acttables.mortality.abridged import expanded
 from acttables.mortality.closing import MATERIAL
 
+_FROM_CENTRAL = "mx = deaths / exposure, and qx = mx / (1 + mx/2)"
+_DRIFT = 0.02
+"""How far apart qx and lx may be, as where an office works them out from different stages."""
+
 
 class Source(NamedTuple):
     """The column that a table is made from, and the survivors that must agree with it."""
@@ -25,6 +29,7 @@ class Source(NamedTuple):
     main: Column
     survivors: Column | None = None
     is_guess: bool = False
+    exposure: Column | None = None
 
 
 def build_life(block: Block, source: Source, options: Options) -> Built:
@@ -42,11 +47,12 @@ def build_life(block: Block, source: Source, options: Options) -> Built:
         radix = _checked_radix(block, source, part, q, record)
         making["radix"] = making.get("radix") or radix
         # "85 and over" has a rate of 1 because the table stops there, not because all die then.
-        is_cut = q[-1] == 1 and q.size > 1 and is_open_group(_age_text(block, part.stop - 1))
+        last_two = (_age_text(block, k) for k in (part.stop - 1, part.stop - 2))
+        is_cut = q[-1] == 1 and q.size > 1 and is_open_group(*last_two)
         data = {"qx": q[:-1] if is_cut else q}
     if "method" not in record:
         _check_neighbours(block, source, part)
-    if source.survivors is None and options.given is None:
+    if source.survivors is None and source.exposure is None and options.given is None:
         for doubt in doubts(block, source.main, source.is_guess, data, part, options.per):
             warn(doubt)
     table = life_table(first_age=int(block.ages[part.start]), **data, **making)
@@ -80,13 +86,14 @@ def _rates(
     block: Block, source: Source, options: Options, record: dict[str, Any]
 ) -> tuple[slice, Floats]:
     column, role = source.main, source.role
-    per = (
-        options.per or rates.unit(block, column, source.survivors) if role != "mx" else options.per
-    )
+    if source.exposure is not None:
+        return _observed_rates(block, source, source.exposure, options, record)
+    is_chance = role not in ("mx", "force")
+    per = options.per or (rates.unit(block, column, source.survivors) if is_chance else None)
     per = per or words.per(" | ".join(column.headings)) or 1
     part, end = filled(column), 0 if role == "px" else per
     values = column.values[part]
-    stops = np.flatnonzero(values == end) if role != "mx" else np.empty(0, dtype=np.intp)
+    stops = np.flatnonzero(values == end) if is_chance else np.empty(0, dtype=np.intp)
     if stops.size:
         _check_end(block, column, part, int(stops[0]), values / per, role)
         part = slice(part.start, part.start + int(stops[0]) + 1)
@@ -97,11 +104,42 @@ def _rates(
     if not values.any():
         refuse(column, part.start, f"{role} is 0 at every age: if it is a formula, recalculate it")
     record |= {role: column.extent(part), "per": per}
+    for k in np.flatnonzero(values < 0)[: not is_chance] + part.start:
+        refuse(column, k, f"{role} at age {block.ages[k]:.0f} is {show(column.values[k])}, below 0")
+    if role == "force":
+        record["method"] = "qx = 1 - exp(-force)"
+        return part, -np.expm1(-values / per)
     if role == "mx":
         record["method"] = "qx = mx / (1 + mx/2)"
         return part, np.minimum(values / (per + values / 2), 1.0)
     q = rates.probabilities(block, column, part, per, role)
     return part, 1 - q if role == "px" else q
+
+
+def _observed_rates(
+    block: Block, source: Source, exposure: Column, options: Options, record: dict[str, Any]
+) -> tuple[slice, Floats]:
+    """Deaths over a central exposure are mx, and over an initial one, qx."""
+    exposed = np.flatnonzero(exposure.values > 0)
+    part = slice(int(exposed[0]), int(exposed[-1]) + 1)
+    d, e = (
+        checked(block, c, n, part) for c, n in ((source.main, "deaths"), (exposure, "exposure"))
+    )
+    for k in np.flatnonzero((e <= 0) | (d < 0))[:1] + part.start:
+        refuse(exposure, k, f"at age {block.ages[k]:.0f} the deaths and the exposure give no rate")
+    says_initial = re.search("initial", " ".join(exposure.headings), re.IGNORECASE) is not None
+    is_initial = options.given == "qx" or (says_initial and options.given is None)
+    q = np.minimum(d / e if is_initial else d / (e + d / 2), 1.0)
+    if (q == 1).any():
+        _check_end(block, source.main, part, int(np.argmax(q == 1)), q, "the rate")
+    record |= {"deaths": source.main.extent(part), "exposure": exposure.extent(part)}
+    record["method"] = "qx = deaths / exposure" if is_initial else _FROM_CENTRAL
+    if source.is_guess:
+        warn(
+            f"{record['deaths']} was taken as deaths, and {record['exposure']} as their central "
+            "exposure: pass given='mx' to confirm, or given='qx' if it is the initial one"
+        )
+    return part, q
 
 
 def _check_end(
@@ -150,14 +188,16 @@ def _checked_radix(
     l = column.values[part]
     differs = disagreement({"qx": q, "lx": l}, rounded=True)
     if differs:
-        k = part.start + differs.position
-        refuse(
-            source.main,
-            k,
+        widely = disagreement({"qx": q, "lx": l}, rounded=True, share=_DRIFT)
+        k, _, (own, implied) = widely or differs
+        k += part.start
+        fault = (
             f"qx and lx disagree at age {block.ages[k]:.0f}, beyond their rounding: the rate is "
-            f"{show(differs.rates[0])} here and {differs.rates[1]:.6g} by lx "
-            f"({column.extent(slice(k, k + 2))}). Pass qx= or lx= to read one of them alone",
+            f"{show(own)} here and {implied:.6g} by lx ({column.extent(slice(k, k + 2))})"
         )
+        if widely:
+            refuse(source.main, k, f"{fault}. Pass qx= or lx= to read one of them alone")
+        warn(f"{fault}. It is read by qx: pass qx= to confirm, or lx= to follow that")
     record["lx"] = column.extent(shared)
     return float(l[0]) if l[0] > 0 else None
 
@@ -190,6 +230,8 @@ def _survivors_by_groups(
     widths = np.diff(block.ages[part])
     if role == "mx":
         q = -np.expm1(-widths * (2 * q / (2 - q))[:-1])
+    elif role == "force":
+        q = 1 - (1 - q[:-1]) ** widths
     elif not (
         source.role == "nqx"
         or words.GROUPED.search(said)

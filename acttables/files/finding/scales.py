@@ -36,6 +36,8 @@ def scale_columns(block: Block, options: Options) -> list[Column]:
         if not values.size or np.abs(values).max() > 20:
             continue
         is_rising = values[-1] > 3 * np.median(np.abs(values)) and values[-1] > 0.05
+        # A heading that reaches over qx from the scale beside it does not make that a scale.
+        is_rising |= words.symbol(column.heading) == "qx" and values[-1] > max(2 * values[0], 0.1)
         is_said = is_headed or is_titled or np.mean(values < 0) > 0.05
         if options.given == "scale" or (is_said and not is_rising and rates.is_full(column)):
             found.append(column)
@@ -57,6 +59,9 @@ def scales(block: Block, columns: list[Column], options: Options) -> Iterator[Fo
         groups += [] if is_next else [[]]
         groups[-1].append(column)
     for group, name in zip(groups, distinguishing([g[0].headings for g in groups]), strict=True):
+        # Beside a life table for each sex, the sex alone would not tell the scale from it.
+        if name and len(columns) < len(block.columns) and len(group) == 1:
+            name = tuple(dict.fromkeys((*name, group[0].heading)))
         yield Found.of("scale", block, group[0], partial(_build, block, group, options), name)
 
 

@@ -1,6 +1,7 @@
 """Every table in a sheet."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from acttables.files.finding.blocks import Block, Column, blocks_in
 from acttables.files.finding.decrements import decrement_tables, exits_in
@@ -8,6 +9,7 @@ from acttables.files.finding.found import Found, Options
 from acttables.files.finding.header import without_column_numbers
 from acttables.files.finding.interest import interest_tables
 from acttables.files.finding.life import life_tables
+from acttables.files.finding.long_select import long_selects
 from acttables.files.finding.scales import scale_columns, scales
 from acttables.files.finding.select import select_tables, selects_in
 from acttables.files.finding.terms import term_blocks
@@ -22,6 +24,11 @@ def tables_in(
         return []
     sheet = without_column_numbers(sheet)
     found = _down(sheet, options, age, first_age)
+    is_left_to_us = all(value is None for value in (age, first_age, *options[:2], *options[3:5]))
+    if is_left_to_us and all(table.kind == "life" for table in found):
+        selects = list(long_selects(sheet, options))
+        # Each age at issue has a life table of its own too, which can still be picked.
+        found = [*selects, *(replace(table, listed=False) for table in found)] if selects else found
     if not found and first_age is None and len(sheet.cells) < 2000:
         found = _down(sheet.turned(), options, age, None)
     return found

@@ -60,6 +60,9 @@ def _terms_under(sheet: Sheet, row: int, k: int) -> dict[int, tuple[Ints, Floats
     unit = re.search(r"\b(month|week|day)", sheet.text(row, k).casefold())
     terms[is_bare] /= _PER_YEAR[unit[1][0]] if unit else 1
     is_term = (terms >= 0) & ((terms < 1000) | np.isinf(terms))
+    # A greater number is a calendar year, unless the terms have climbed to it.
+    for j in np.flatnonzero((terms[1:] >= 1000) & (terms[1:] <= 2 * terms[:-1])).tolist():
+        is_term[j + 1] |= is_term[j]
     # The terms of a list of policies come in no order.
     steps = terms[is_term][1:] > terms[is_term][:-1]
     is_run = is_term[:3].any() and steps.sum() > 0.6 * steps.size

@@ -12,7 +12,7 @@ def _any(*patterns: str) -> re.Pattern[str]:
 AGE = _any(
     r"(?<![a-z])([aâ]ges?|alter\w*|edad|idades?|et[àa]|[åa]lder)(?![a-z])",
     r"leeftijd|wiek|v[ěe]k\b|ikä|életkor|vârst|yaş|usia|возраст|вік|ηλικ|العمر|年齢|年龄|年齡|연령",
-    r"^\W*[xy](\s*\+\s*\d+)?\W*$",
+    r"^\W*([xy](\s*\+\s*\d+)?|A[LN]x?B)\W*$",
 )
 NOT_AGE = _any(
     r"^\W*(n|t|k|#|no|nr|id|\w+[_ ]id|index|row|rank)\W*$",
@@ -22,7 +22,10 @@ NOT_AGE = _any(
 DURATION = _any(r"^\W*(dur\w*|policy year|years? since \w+|select (year|period))\W*$")
 ULTIMATE = _any(r"(?<![a-z])q?ult")
 SELECT = _any(r"(?<![a-z])select")
-SCALE = _any(r"improve|projection scale|trend|verbesserung|^\W*(scale|AA[xy]?)\b")
+SCALE = _any(
+    r"improve|projection scale|trend|^\W*(scale|AA[xy]?)\b",
+    r"verbesserung|mejora|melhori|millora|am[ée]liora|migliora|verbeter|f[öo]rb[äe][dt]+ring|改善|개선",
+)
 NOT_MORTALITY = _any(
     r"lapse|claim|incidence|persistency|remarriage|recovery|termination|withdrawal|premium",
     r"factors\b|salary|interest|yield",
@@ -50,12 +53,16 @@ _SYMBOL = re.compile(
     re.VERBOSE,
 )
 _SYMBOLS = {"q": "qx", "Q": "qx", "l": "lx", "L": "Lx", "p": "px", "P": "px", "d": "dx", "m": "mx"}
-_SYMBOLS |= {"s": "Sx", "S": "Sx"}
+_SYMBOLS |= {"s": "Sx", "S": "Sx", "μ": "force"}
 _UNCERTAINTY = _any(r"margin of|standard error|\bm\.e\.|confidence|(?<![a-z])(ci|se)(?![a-z])")
 _PHRASES = {
     "other": _any(
         r"expect|erwartung|esp[ée]ran|sperance|person.years|years lived|exposure|^population$",
-        r"annuity|force of|hazard|cumulative|余命|^(mu|μ)[xy]?(?![^\W\d_])|^nsp$",
+        r"annuity|force of (?!mort)|cumulative|余命|^nsp$",
+    ),
+    "force": _any(
+        r"(force|fuerza|força|forza) (of|de|di) mort|hazard|inten[sz]i[td]|instantan|死力",
+        r"^(mu|μ|force)[xy]?(?![^\W\d_])",
     ),
     "mx": _any(r"central"),
     "px": _any(r"probabilit\w+ (of|de) s[uo]\w*v|survival (prob|rate)|überlebenswahr|生存率"),
@@ -83,7 +90,7 @@ _PER = [
 
 @lru_cache(maxsize=4096)
 def symbol(text: str) -> str | None:
-    """The column that a symbol such as q(x) names: qx, lx, Lx, px, dx, mx, Sx or "other"."""
+    """The column that a symbol such as q(x) names: qx, lx, Lx, px, dx, mx, Sx, force or "other"."""
     if len(text.strip("_ ")) == 1:
         return _SYMBOLS.get(text.strip("_ ")) if text not in "mM" else None
     if _UNCERTAINTY.search(text):
@@ -96,7 +103,9 @@ def symbol(text: str) -> str | None:
         if found["before"] and role == "px" and found["before"] not in ("n", "1", "1000"):
             role = "other"
         roles.append(role)
-    return next((r for r in roles if r not in ("other", "Sx")), roles[0] if roles else None)
+    return next(
+        (r for r in roles if r not in ("other", "Sx", "force")), roles[0] if roles else None
+    )
 
 
 @lru_cache(maxsize=4096)

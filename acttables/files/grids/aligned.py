@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from acttables.files.grids.limits import check_size
+from acttables.limits import check_size
 
 Span = tuple[int, int]
 
@@ -15,7 +15,10 @@ _NUMERAL = re.compile(r"[-+<]?[.,]?\d")
 
 def aligned_rows(text: str) -> list[list[str]]:
     """Where the columns line up, by position, so that blanks and headings fall in their own."""
-    check_size(len(text) // 10, "cells")
+    words = 0
+    for start in range(0, len(text), 2**20):
+        words += len(text[start : start + 2**20].split())
+        check_size(words, "words in space-separated text", "save it as CSV, or only the table")
     lines = text.expandtabs().split("\n")
     sample = [line for line in lines[:: max(len(lines) // 300, 1)] if _is_data(line)]
     spans = _spans(sample)
@@ -25,9 +28,9 @@ def aligned_rows(text: str) -> list[list[str]]:
     is_simple = max(len(line.split()) for line in sample) <= count
     rows = []
     for line in lines:
-        words = line.split()
-        is_full = is_simple and len(words) == count and words[-1][-1].isdigit()
-        rows.append(words if is_full else _by_position(line, spans))
+        cells = line.split()
+        is_full = is_simple and len(cells) == count and cells[-1][-1].isdigit()
+        rows.append(cells if is_full else _by_position(line, spans))
     return rows
 
 

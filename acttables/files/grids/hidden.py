@@ -7,6 +7,8 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import product
 from xml.etree.ElementTree import Element
 
@@ -17,14 +19,24 @@ from acttables.files.grids.xtbml import attribute, parsed
 _HIDING = re.compile(rb'"e"|[<:]f[ >]|%|numFmtId="(9|10)"')
 
 
+@contextmanager
+def _foreign_reader() -> Iterator[None]:
+    """Neither openpyxl nor xlrd has one class of error for a damaged file."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except Exception as error:
+        raise ActTablesError(f"it is damaged ({error}): save it again") from None
+
+
 def in_xlsx(content: bytes, name: str) -> Hidden:
     hidden = Hidden({}, set())
     if not _may_hide(content):
         return hidden
     import openpyxl
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with _foreign_reader():
         stored, written = (
             openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=only)[name]
             for only in (True, False)
@@ -49,8 +61,7 @@ def number_formats(content: bytes, name: str) -> dict[tuple[int, int], str]:
     """Those of an .xlsx sheet's cells that have one, by row and column."""
     import openpyxl
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with _foreign_reader():
         sheet = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)[name]
         sheet.reset_dimensions()
         return {
@@ -64,13 +75,11 @@ def number_formats(content: bytes, name: str) -> dict[tuple[int, int], str]:
 def in_xls(content: bytes, name: str) -> Hidden:
     import xlrd
 
-    try:
+    with _foreign_reader():
         book = xlrd.open_workbook(
             file_contents=content, formatting_info=True, on_demand=True, logfile=io.StringIO()
         )
         sheet = book.sheet_by_name(name)
-    except Exception as error:  # it has no one class for a damaged file
-        raise ActTablesError(f"it is damaged ({error}): save it again") from None
     percents = {
         key for key, style in book.format_map.items() if _is_percent(style.format_str or "")
     }

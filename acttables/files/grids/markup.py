@@ -5,9 +5,9 @@ from html.parser import HTMLParser
 from xml.etree.ElementTree import Element
 
 from acttables.errors import ActTablesError
-from acttables.files.grids.limits import check_size
 from acttables.files.grids.sheet import Sheet
 from acttables.files.grids.xtbml import attribute, parsed, xtbml_sheet
+from acttables.limits import check_size
 
 _PAGE = re.compile(r"<(!doctype html|html|body|table)\b", re.IGNORECASE)
 _LINE_ENDS = {"tr", "table", "caption", "p", "div", "li", "h1", "h2", "h3", "h4", "h5", "h6"}
@@ -39,7 +39,7 @@ class _Grid:
 
     def put(self, row: int, column: int, value: object, down: int = 1, across: int = 1) -> None:
         self.height, self.width = max(self.height, row + down), max(self.width, column + across)
-        check_size(self.height * self.width, "cells")
+        check_size(self.height * self.width, "cells in a file of tables")
         self.cells |= {(row + j, column + k): "" for j in range(down) for k in range(across)}
         self.cells[row, column] = value
 

@@ -13,12 +13,13 @@ import pandas as pd
 
 from acttables.errors import ActTablesError
 from acttables.files.grids.encodings import decoded
-from acttables.files.grids.limits import LIMITS, check_size
 from acttables.files.grids.markup import markup_sheets
 from acttables.files.grids.sheet import Sheet
 from acttables.files.grids.text import text_sheet, unpacked
 from acttables.files.grids.workbooks import COMPOUND, ZIP, workbook_sheets
+from acttables.files.replacing import as_path
 from acttables.frames.basis import KEY, basis_of
+from acttables.limits import LIMITS, check_size
 
 PARQUET = b"PAR1"
 
@@ -69,7 +70,7 @@ def sheets_of(source: object, encoding: str | None = None) -> list[Sheet]:
 
 def frame_sheet(frame: pd.DataFrame) -> Sheet:
     """The frame as it would be saved, with its index unless that only numbers the rows."""
-    check_size(frame.size, "cells")
+    check_size(frame.size, "cells in a file of tables")
     index = frame.index
     if not (isinstance(index, pd.RangeIndex) and index.name is None and index.start == 0):
         frame = frame.reset_index(allow_duplicates=True)
@@ -91,19 +92,19 @@ def _is_hashable(cell: object) -> bool:
 def _content(source: Any) -> bytes | str:
     try:
         if isinstance(source, str | os.PathLike):
-            with Path(source).expanduser().open("rb") as file:
-                check_size(os.fstat(file.fileno()).st_size, "bytes")
+            with as_path(source).open("rb") as file:
+                check_size(os.fstat(file.fileno()).st_size, "bytes in a file of tables")
                 return _content(file)
         if not hasattr(source, "read"):
             raise ActTablesError(f"give a path or an open file, not {type(source).__name__}")
-        content: bytes | str = source.read(LIMITS["bytes"] + 1)
+        content: bytes | str = source.read(LIMITS["bytes in a file of tables"] + 1)
     except OSError as error:
         raise ActTablesError(unreadable(source, error)) from None
     except UnicodeError:
         raise ActTablesError(
             "it is not in the encoding that it was opened with: open it as 'rb'"
         ) from None
-    check_size(len(content), "bytes")
+    check_size(len(content), "bytes in a file of tables")
     return content
 
 
@@ -114,16 +115,19 @@ def _parquet(content: bytes) -> Sheet:
     try:
         file = pq.ParquetFile(io.BytesIO(content))
         about = file.metadata
-        check_size(about.num_rows * about.num_columns, "cells")
+        check_size(about.num_rows * about.num_columns, "cells in a file of tables")
         groups = (about.row_group(k) for k in range(about.num_row_groups))
-        check_size(sum(group.total_byte_size for group in groups), "bytes unpacked")
+        check_size(sum(group.total_byte_size for group in groups), "bytes in a workbook, unpacked")
         frame: pd.DataFrame = file.read().to_pandas()
-    except (pa.ArrowException, OSError) as error:
+        metadata = file.schema_arrow.metadata or {}
+        # pandas itself saves the basis, among the frame's attrs.
+        basis = basis_of(frame) or json.loads(metadata.get(b"PANDAS_ATTRS", "{}")).get(KEY) or {}
+        sheet = frame_sheet(frame)
+    except ActTablesError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, KeyError, TypeError, SyntaxError) as error:
         raise ActTablesError(f"it is damaged or cut short ({error})") from None
-    metadata = file.schema_arrow.metadata or {}
     stamp = metadata.get(KEY.encode())
-    # pandas itself saves the basis, among the frame's attrs.
-    basis = basis_of(frame) or json.loads(metadata.get(b"PANDAS_ATTRS", "{}")).get(KEY) or {}
     if stamp is None and "last_age" in basis and frame.index.name == "age" and "qx" in frame:
         stamp = json.dumps({**basis, "index": ["age"]}).encode()
-    return replace(frame_sheet(frame), stamp=stamp.decode(errors="replace") if stamp else None)
+    return replace(sheet, stamp=stamp.decode(errors="replace") if stamp else None)

@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 
 from acttables.arrays import Floats, Ints, Mask
 from acttables.errors import show
-from acttables.files.grids.limits import check_size
 from acttables.files.grids.numerals import (
     decimal_point,
     flagged_number,
@@ -21,6 +20,7 @@ from acttables.files.grids.numerals import (
     point_of_counts,
     without_footnotes,
 )
+from acttables.limits import check_size
 
 
 class Hidden(NamedTuple):
@@ -43,6 +43,7 @@ class Sheet:
     point: str = "."
     has_cells: bool = True
     is_turned: bool = False
+    is_text: bool = False
     stamp: str | None = None
     hidden: Callable[[], Hidden] = field(default=_nothing_hidden, repr=False)
 
@@ -54,7 +55,7 @@ class Sheet:
             flat += row
             widths.append(len(row))
         width = max(widths, default=0)
-        check_size(width * len(widths), "cells")
+        check_size(width * len(widths), "cells in a file of tables")
         cells = np.full((len(widths), width), "", dtype=object)
         is_given = np.arange(width) < np.array(widths, dtype=int)[:, np.newaxis]
         cells[is_given] = np.fromiter(flat, dtype=object, count=len(flat))
@@ -65,6 +66,12 @@ class Sheet:
         turned = replace(self, cells=self.cells.T, is_turned=True)
         turned.__dict__["values"] = self.values.T
         return turned
+
+    def with_rows(self, count: int) -> "Sheet":
+        """With blank rows after the last, which a file does not hold, up to so many in all."""
+        check_size(count * self.cells.shape[1], "cells in a file of tables")
+        blank = np.full((max(count - len(self.cells), 0), self.cells.shape[1]), "", dtype=object)
+        return replace(self, cells=np.vstack([self.cells, blank])) if blank.size else self
 
     def with_blank(self, rows: list[int]) -> "Sheet":
         """With these rows taken as empty."""

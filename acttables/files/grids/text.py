@@ -11,9 +11,9 @@ import numpy as np
 
 from acttables.errors import ActTablesError
 from acttables.files.grids.aligned import aligned_rows
-from acttables.files.grids.limits import check_size
 from acttables.files.grids.numerals import number
 from acttables.files.grids.sheet import Sheet
+from acttables.limits import check_size
 
 SPACES = " "
 
@@ -21,6 +21,10 @@ _BROKEN = re.compile(r"\d\W*[;\t|]|[;\t|]\W*\d")
 _PACKED = re.compile(r'\d"?([,;|]|\s+)[\s"]*[.,]?\d|[,;|]\d+[,;|]')
 _LEADERS = re.compile(r"(?: \.){4,}(?= )")
 _SPACED = re.compile(r"\s*\d[\d+–-]*\s+\d[\d\s.]*")
+_COMMENT = re.compile(r"""^#+ +(?!["']?\d)""", re.MULTILINE)
+"""The mark before a heading. A row of figures that is commented out stays so."""
+
+_SAVED = re.compile(r'[^\n]*([,;\t])"?acttables"?\n')
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 
 
@@ -29,6 +33,8 @@ def separator_of(text: str) -> str:
     declared = _DECLARED.match(text)
     if declared:
         return declared[1]
+    if saved := _SAVED.match(text[:200_000]):
+        return saved[1]
     lines = [line[:300] for line in text[:60_000].split("\n")[:200] if line.strip()]
     lines = lines[:: len(lines) // 40 + 1]
 
@@ -53,10 +59,12 @@ def separator_of(text: str) -> str:
 
 
 def text_sheet(text: str) -> Sheet:
-    check_size(text.count("\n"), "cells")
-    text = _LEADERS.sub(lambda dots: " " * len(dots[0]), text) if ". . ." in text else text
+    check_size(text.count("\n"), "cells in a file of tables")
+    if not _SAVED.match(text[:200_000]):
+        text = _LEADERS.sub(lambda dots: " " * len(dots[0]), text) if ". . ." in text else text
+        text = _COMMENT.sub("", text) if text.startswith("#") else text
     separator = separator_of(text)
-    check_size(text.count(separator) * (separator != SPACES), "cells")
+    check_size(text.count(separator) * (separator != SPACES), "cells in a file of tables")
     if _DECLARED.match(text):
         text = text[text.index("\n") :]
     if separator == "\t" and _has_joined_keys(text):
@@ -65,8 +73,9 @@ def text_sheet(text: str) -> Sheet:
         text = re.sub(r"(?<=\S)\t+", "\t", text)
     if separator == SPACES:
         return Sheet.of(None, aligned_rows(text))
+    point = "," if separator == ";" else "."
     try:
-        sheet = Sheet.of(None, _reader(text, separator), point="," if separator == ";" else ".")
+        sheet = Sheet.of(None, _reader(text, separator), point=point, is_text=True)
     except csv.Error as error:
         raise ActTablesError(f"it cannot be read as a table of text: {error}") from None
     *before, last = (line.count(separator) for line in text[-20_000:].split("\n")[-6:])

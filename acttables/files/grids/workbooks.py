@@ -2,6 +2,7 @@
 
 import io
 import re
+import struct
 import zipfile
 import zlib
 from collections.abc import Callable
@@ -9,8 +10,8 @@ from functools import cache, partial
 
 from acttables.errors import ActTablesError
 from acttables.files.grids.hidden import in_ods, in_xls, in_xlsx
-from acttables.files.grids.limits import check_size
 from acttables.files.grids.sheet import Hidden, Sheet
+from acttables.limits import check_size
 
 ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -38,7 +39,7 @@ def workbook_sheets(content: bytes) -> list[Sheet]:
             sheet = book.get_sheet_by_name(about.name)
             last_row, last_column = sheet.end or (0, 0)
             count += (last_row + 1) * (last_column + 1)
-            check_size(count, "cells")
+            check_size(count, "cells in a file of tables")
             details = {"hidden": cache(partial(hidden, content, about.name))} if hidden else {}
             sheets.append(Sheet.of(about.name, sheet.to_python(skip_empty_area=False), **details))
     except PasswordError:
@@ -73,7 +74,9 @@ def _checked_package(content: bytes) -> Callable[[bytes, str], Hidden] | None:
     """Refuse what would exhaust memory before it is parsed, and say how to find what it hides."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as package:
-            check_size(sum(part.file_size for part in package.infolist()), "bytes unpacked")
+            check_size(
+                sum(part.file_size for part in package.infolist()), "bytes in a workbook, unpacked"
+            )
             for name in package.namelist():
                 if name.endswith((".xml", ".rels")):
                     _check_part(name, package.read(name))
@@ -81,9 +84,11 @@ def _checked_package(content: bytes) -> Callable[[bytes, str], Hidden] | None:
                 raise ActTablesError("it is an archive, and no workbook: unpack it first")
             is_ods = "content.xml" in package.namelist()
             return in_xlsx if is_xlsx(content) else in_ods if is_ods else None
+    except ActTablesError:
+        raise
     except RuntimeError:
         raise ActTablesError(_ENCRYPTED) from None
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError):
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, struct.error):
         raise ActTablesError("it is damaged or cut short: download or save it again") from None
 
 
@@ -98,7 +103,7 @@ def _check_part(name: str, xml: bytes) -> None:
         rows = max((int(row) for _, row in cells), default=0)
         widest = max({column for column, _ in cells}, key=lambda c: (len(c), c), default=b"")
         columns = sum((letter - 64) * 26**k for k, letter in enumerate(reversed(widest)))
-        check_size(rows * columns, "cells")
+        check_size(rows * columns, "cells in a file of tables")
     elif name == "content.xml":
         # Repeats after the last value are only formatting.
         for table in xml.split(b"</table:table>"):
@@ -109,4 +114,4 @@ def _check_part(name: str, xml: bytes) -> None:
                 used = _REPEATED.findall(row[: row.rfind(b"</text:p>") + 1])
                 across = sum(int(count) for axis, count in used if axis == b"columns")
                 size[b"columns"] = max(size[b"columns"], across)
-            check_size(size[b"rows"] * size[b"columns"], "cells")
+            check_size(size[b"rows"] * size[b"columns"], "cells in a file of tables")

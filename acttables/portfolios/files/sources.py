@@ -168,12 +168,12 @@ def _from_parquet(path: Path) -> Source:
                 )
                 yield Batch(frame.set_axis(pd.RangeIndex(done + 1, done + len(frame) + 1)), {})
                 done += len(frame)
-        except (pa.ArrowException, OSError) as error:
+        except (pa.ArrowException, OSError, UnicodeError) as error:
             raise ActTablesError(f"it is damaged ({error})") from None
 
     try:
         file = open_file()
-    except (pa.ArrowException, OSError) as error:
+    except (pa.ArrowException, OSError, UnicodeError) as error:
         raise ActTablesError(f"it is damaged or cut short ({error})") from None
     schema = file.schema_arrow.remove_metadata()
     return Source(schema.names, file.metadata.num_rows, batches, None, schema=schema)
@@ -185,6 +185,7 @@ def _from_text(path: Path, start: bytes, names: Collection[Hashable], given: str
     separator = separator_of(text)
     head = list(islice(records(io.StringIO(text, newline=None), separator), 350))
     top, _ = _heading_row(head[:50], names)
+    require(any(map(any, head)), "it is empty")
     cells = head[top]
     # Separators after the last heading make no column, unless there is something under them.
     while len(cells) > 1 and not any("".join(row[len(cells) - 1 :]) for row in head[top:]):
