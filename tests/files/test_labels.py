@@ -60,6 +60,26 @@ def test_each_block_has_its_own_ages_however_they_are_headed(headings):
     assert at.scan(io.StringIO(text))["first_age"].tolist() == [20, 21]
 
 
+def test_ages_may_stand_after_their_rates():
+    text = lines("{q},{x},{q},{y}", "qx A,Age,qx B,Wk\n")
+    assert at.scan(io.StringIO(text))["first_age"].tolist() == [20, 21]
+
+
+@pytest.mark.parametrize("name", ["intensity", "deaths_exposure"])
+def test_a_row_is_not_lost_for_a_spoilt_age(name):
+    with pytest.raises(at.ActTablesError, match="'about 80' is no age"):
+        read((SAMPLES / f"{name}.csv").read_text().replace("\n80", "\nabout 80"))
+
+
+def test_no_row_of_a_long_select_table_is_lost_in_silence():
+    text = (SAMPLES / "select_long.csv").read_text()
+    assert read(text.replace("Male", "MALE ", 1), close=False).index[0] == 90
+    with pytest.warns(at.ActTablesWarning, match="unlike the others: row 2"):
+        read(text.replace("Male", "Mael", 1), close=False)
+    with pytest.raises(at.ActTablesError, match="cell E2"):
+        read(text.replace("0.08888", "#N/A"))
+
+
 def test_scales_beside_life_tables():
     kinds = at.scan(SAMPLES / "heading_spill.csv").set_index("cells")["kind"]
     assert [cells[0] for cells in kinds.index[kinds == "scale"]] == ["D", "E"]

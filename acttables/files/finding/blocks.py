@@ -137,12 +137,13 @@ def _age_columns(sheet: Sheet, runs: list[Run], named: object) -> _Heads:
         )
 
     def has_own_rates(run: Run, other: Run) -> bool:
-        """Whether each of the two has rates after it, so that they are blocks side by side."""
+        """Whether each of the two has rates on one side, so that they are blocks side by side."""
         first, second = sorted((run.column, other.column))
         figures = sheet.values[run.rows]
         is_data = np.any(np.where(np.isfinite(figures), figures, 0) % 1, axis=0)
         is_ages = any(headings(run)[-1:]) and run.rows.size > 9 and (np.diff(run.ages) == 1).all()
-        return bool(is_ages and is_data[first + 1 : second].any() and is_data[second + 1 :].any())
+        is_outside = is_data[:first].any() or is_data[second + 1 :].any()
+        return bool(is_ages and is_data[first + 1 : second].any() and is_outside)
 
     ranks = [rank(run) for run in runs]
     tops, bottoms, columns = np.reshape([(r.top, r.bottom, r.column) for r in runs], (-1, 3)).T
@@ -185,9 +186,14 @@ def _columns_of(sheet: Sheet, head: Run, heads: _Heads) -> list[int]:
     others = beside(heads.kept) - {head.column}
     first = head.column if any(k < head.column for k in others) else 0
     last = min((k for k in others if k > head.column), default=sheet.cells.shape[1])
+    is_used = np.asarray(sheet.is_number[head.top : head.bottom + 1].any(axis=0))
+    every = {head.column, *others}
+    has_rates_first = np.any(np.nan_to_num(sheet.values[head.rows, : min(every)], posinf=0) % 1)
+    if others and has_rates_first and not is_used[max(every) + 1 :].any():
+        # Each column of ages stands after its own rates.
+        first, last = max((k + 1 for k in others if k < head.column), default=0), head.column
     counters = beside([run for run in heads.dropped if run.rows.size > 0.9 * head.rows.size])
     skipped = {head.column, *counters, *(k for k, _ in head.keys)}
-    is_used = np.asarray(sheet.is_number[head.top : head.bottom + 1].any(axis=0))
     return [k for k in range(first, last) if is_used[k] and k not in skipped]
 
 

@@ -35,7 +35,8 @@ class Source(NamedTuple):
 def build_life(block: Block, source: Source, options: Options) -> Built:
     making = dict(options.making)
     record: dict[str, Any] = {}
-    if is_abridged(block.ages[filled(source.main)]):
+    is_grouped = is_abridged(block.ages[filled(source.main)])
+    if is_grouped:
         part, data = _from_groups(block, source, options, record)
     elif source.role in ("lx", "dx"):
         part, counts = _counts(block, source.main, source.role)
@@ -50,7 +51,7 @@ def build_life(block: Block, source: Source, options: Options) -> Built:
         last_two = (_age_text(block, k) for k in (part.stop - 1, part.stop - 2))
         is_cut = q[-1] == 1 and q.size > 1 and is_open_group(*last_two)
         data = {"qx": q[:-1] if is_cut else q}
-    if "method" not in record:
+    if not is_grouped:
         _check_neighbours(block, source, part)
     if source.survivors is None and source.exposure is None and options.given is None:
         for doubt in doubts(block, source.main, source.is_guess, data, part, options.per):
@@ -69,6 +70,10 @@ def _check_neighbours(block: Block, source: Source, part: slice) -> None:
         value, beside = column.values[k], sheet.values[row + step, j]
         if source.role == "lx":
             fits = value <= beside < 1.2 * value if step < 0 else 0 < beside <= value
+        elif source.exposure is not None:
+            exposure = sheet.values[row + step, source.exposure.cell(k)[1]]
+            fits = 0.5 < beside / exposure / (value / source.exposure.values[k]) < 2
+            fits &= 0.5 < exposure / source.exposure.values[k] < 2
         else:
             fits = beside % 1 > 0 and value != 1 and 0.8 * value < beside < 1.5 * value
         text = sheet.text(row + step, block.age.cell(k)[1])

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 import pandas as pd
 
 from acttables.arrays import Floats, Ints
-from acttables.errors import ActTablesError
+from acttables.errors import ActTablesError, warn
 from acttables.files.finding import rates, words
 from acttables.files.finding.blocks import Block, Column
 from acttables.files.finding.found import Built, Found, Options, checked
@@ -46,11 +46,14 @@ def _tables(
     figures = [k for k in figures if words.symbol(sheet.text(top, k)) == "qx"] or [
         k for k in figures if words.phrase(sheet.text(top, k)) in (None, "qx")
     ]
-    rows = top + 1 + np.flatnonzero(sheet.is_number[top + 1 :, figures].any(axis=1))
+    is_timed = sheet.is_number[top + 1 :, [k for k in axes if k is not None]].any(axis=1)
+    rows = top + 1 + np.flatnonzero(sheet.is_filled[top + 1 :, figures].any(axis=1) & is_timed)
     cells = pd.DataFrame(sheet.cells[rows][:, others], columns=others)
+    cells = cells.map(lru_cache(maxsize=None)(words.tokens))
     keys = [k for k in others if 1 < cells[k].nunique() <= min(50, rows.size / 4)]
     keys = [k for k in keys if not np.any(np.nan_to_num(sheet.values[rows, k], posinf=0) % 1)]
     groups = cells.groupby(keys, sort=False).indices.values() if keys else [np.arange(rows.size)]
+    strays = [int(rows[k]) for members in groups if len(members) <= 3 for k in members]
     for own in (rows[members] for members in groups if len(members) > 3):
         timed = _ages_and_years(sheet, own, axes)
         for k in figures:
@@ -60,7 +63,7 @@ def _tables(
                 titles = tuple(filter(None, (sheet.text(row, 0) for row in range(top))))
                 names = tuple(sheet.text(own[0], key) for key in keys)
                 block = Block(column, timed[0], (column,), titles[::-1], names)
-                build = partial(_build, block, timed[1], period, options)
+                build = partial(_build, block, timed[1], period, strays, options)
                 yield Found.of("select", block, column, build, column.own * (len(figures) > 1))
 
 
@@ -97,7 +100,10 @@ def _select_period(ages: Floats, years: Floats, q: Floats) -> int | None:
     return period if frame[years >= period].duplicated("age").any() else None
 
 
-def _build(block: Block, years: Floats, period: int, options: Options) -> Built:
+def _build(block: Block, years: Floats, period: int, strays: list[int], options: Options) -> Built:
+    if strays:
+        listed = ", ".join(str(row + 1) for row in sorted(strays)[:10])
+        warn(f"left out, as labelled unlike the others: row{'s' * (len(strays) > 1)} {listed}")
     (column,), whole = block.columns, slice(0, years.size)
     checked(block, column, "qx", whole)
     per = options.per or rates.unit(block, column)
