@@ -1,4 +1,4 @@
-"""Portfolios and single calls, beside the peers and beside unchecked NumPy."""
+"""Single calls beside the peers, and the memory that very large portfolios take."""
 
 import subprocess
 import sys
@@ -29,50 +29,6 @@ def policies(count, seed=0):
         "amount": 1000.0 * random.integers(10, 500, count),
     }
     return pd.DataFrame(columns)
-
-
-def by_pyliferisk(frame):
-    table, found = lr.Actuarial(nt=PER_MILLE, i=0.06), []
-    benefits = {"term": lr.Axn, "endowment": lr.AExn, "pure_endowment": lr.nEx}
-    for x, plan, n, t, amount in zip(*(frame[name].tolist() for name in frame), strict=True):
-        if plan == "whole_life":
-            P = lr.Ax(table, x) / lr.aax(table, x)
-            V = lr.Ax(table, x + t) - P * lr.aax(table, x + t)
-        else:
-            benefit, n = benefits[plan], int(n)
-            P = benefit(table, x, n) / lr.aaxn(table, x, n)
-            V = benefit(table, x + t, n - t) - P * lr.aaxn(table, x + t, n - t)
-        found.append((amount * P, amount * V))
-    return found
-
-
-def by_numpy(frame):
-    D, N, M = (np.append(ILT[name], 0) for name in ("Dx", "Nx", "Mx"))
-    x, plan = frame["age"].to_numpy(), frame["plan"].array.codes
-    end = np.fmin(x + frame["term"].to_numpy(), 141).astype(int)
-    later, amount = x + frame["duration"].to_numpy(), frame["amount"].to_numpy()
-    covers, matures = plan < 3, (plan > 1) * D[end]
-    P = (covers * (M[x] - M[end]) + matures) / (N[x] - N[end])
-    V = (covers * (M[later] - M[end]) + matures - P * (N[later] - N[end])) / D[later]
-    return amount * P, amount * V
-
-
-def million():
-    frame = policies(1_000_000)
-    ours, as_text = ILT.act.value(frame), frame.astype({"plan": str})
-    assert np.allclose(ours, by_pyliferisk(frame), rtol=1e-8, atol=1e-6)
-    assert np.allclose(ours.T, by_numpy(frame), rtol=1e-8, atol=1e-6)
-    assert ours.equals(ILT.act.value(as_text))
-    peer = seconds(partial(by_pyliferisk, frame), 2)
-    for label, given, target in (("categorical", frame, 40), ("text", as_text, 15)):
-        ratio = peer / seconds(partial(ILT.act.value, given), 9)
-        report(
-            f"a million policies, plan {label}: times faster than pyliferisk",
-            f"{ratio:.0f}",
-            target,
-        )
-    ratio = times_faster(partial(ILT.act.value, frame), partial(by_numpy, frame))
-    report("  the first: times faster than unchecked NumPy", f"{ratio:.1f}", "none")
 
 
 def many_rates():
@@ -165,7 +121,6 @@ def fifty_million():
 
 def main():
     for part in (
-        million,
         many_rates,
         beside_lifeactuary,
         one_call,

@@ -25,15 +25,41 @@ _MONTHS = {_NAMES[3 * k : 3 * k + 3]: k + 1 for k in range(12)}
 _TIME = re.compile(r"[T ]\s*\d{1,2}:\d\d.*$")
 
 
-def parsed_if_iso(column: "pd.Series[Any]") -> "pd.Series[Any] | NDArray[np.datetime64]":
-    """A long column that has nothing but text such as 2020-04-03 is read at once."""
+def parsed_at_once(column: "pd.Series[str]", order: str | None) -> NDArray[np.datetime64] | None:
+    """Text that is all like 2020-04-03, or all like 03/04/2020 in a known order; or else None."""
     import pyarrow as pa
 
-    is_text = isinstance(column.dtype, pd.StringDtype) and len(column) > 1000
-    if is_text and re.fullmatch(r"\d{4}-\d\d-\d\d", str(column.iloc[0])):
-        with suppress(pa.ArrowException):
-            return np.asarray(pa.array(column).cast(pa.date32()))
-    return column
+    with suppress(pa.ArrowException):
+        texts = pa.array(column).cast(pa.large_string())
+        chunks = getattr(texts, "chunks", [texts])
+        chunks = chunks if order is None else [_as_iso(part, order) for part in chunks]
+        return np.asarray(pa.chunked_array(chunks).cast(pa.date32()))
+    return None
+
+
+def _as_iso(texts: Any, order: str) -> Any:
+    """With the year moved to the front, if each has ten characters and two marks in place."""
+    import pyarrow as pa
+
+    _, offsets, data = texts.buffers()
+    starts = np.frombuffer(offsets, np.int64)[texts.offset :][: len(texts) + 1]
+    if texts.null_count or not len(texts) or (np.diff(starts) != 10).any():
+        return texts
+    two = ("day", "month") if order == DAY_FIRST else ("month", "day")
+    given = np.frombuffer(data, _layout(*two, "year"), len(texts), starts[0])
+    marks = given["mark"]
+    if marks.min() < ord("-") or marks.max() > ord("/") or (marks != given["second mark"]).any():
+        return texts
+    iso = np.full(10 * len(texts), ord("-"), np.uint8).view(_layout("year", "month", "day"))
+    for part in ("year", "month", "day"):
+        iso[part] = given[part]
+    buffers = (pa.py_buffer(starts - starts[0]), pa.py_buffer(iso.view(np.uint8)))
+    return pa.LargeStringArray.from_buffers(len(texts), *buffers)
+
+
+def _layout(*parts: str) -> "np.dtype[np.void]":
+    first, second, third = ((part, "u4" if part == "year" else "u2") for part in parts)
+    return np.dtype([first, ("mark", "u1"), second, ("second mark", "u1"), third])
 
 
 def readings(cells: NDArray[Any], epoch: int = SPREADSHEET_EPOCH) -> tuple[Floats, Floats]:

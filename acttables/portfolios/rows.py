@@ -257,7 +257,16 @@ class Rows:
 
     def _own_dates(self, name: str) -> Coded | None:
         heading = self.sources.columns.get(name)
-        return None if heading is None else coded(dates.parsed_if_iso(self._cells(heading)))
+        cells = None if heading is None else self._cells(heading)
+        if cells is not None and isinstance(cells.dtype, pd.StringDtype) and self.size > 1000:
+            head = cells.iloc[:200].dropna().tolist()
+            order = self.sources.order or self.habits.of(
+                heading, dates.order_shown, head, needed=False
+            )
+            days = dates.parsed_at_once(cells, order)
+            if days is not None:
+                return coded(days)
+        return self._own(name)
 
     @cached_property
     def _issue(self) -> Coded:

@@ -232,6 +232,9 @@ def test_a_long_column_of_written_dates(ilt, pattern):
     written = dated["issue"].dt.strftime(pattern).astype("string[pyarrow]").to_frame()
     terms = {"age": 35, "amount": 1, "valuation_date": "2030-04-03"}
     assert ilt.act.value(written[5:], **terms).equals(ilt.act.value(dated[5:], **terms))
+    written.loc[69_000, "issue"] = "31/02/2020"
+    with pytest.raises(at.ActTablesError, match="row 69000: issue '31/02/2020' is not a date"):
+        ilt.act.value(written, **terms)
 
 
 def test_dates_keep_one_order_through_a_column(ilt, monkeypatch):
