@@ -15,40 +15,45 @@ if TYPE_CHECKING:
     from acttables.accessor import Act
     from acttables.auditing.audit import audit
     from acttables.auditing.report import Audit
+    from acttables.contracts.expenses import Expenses
+    from acttables.contracts.loss import Loss
     from acttables.display.charts import plot
     from acttables.errors import ActTablesError, ActTablesWarning
-    from acttables.files.reading import read, scan
-    from acttables.files.saving import save
     from acttables.frames.adjusting import blend
-    from acttables.frames.decrement_making import decrement_table
-    from acttables.frames.making import life_table
-    from acttables.frames.select_making import select_table
-    from acttables.interest.bonds import Bond
-    from acttables.interest.compound import Interest
-    from acttables.interest.curve import Curve
-    from acttables.interest.dates import year_fraction
-    from acttables.interest.flows import convexity, duration, equated_time, npv
-    from acttables.interest.loans import amortize, loan_balance, sinking_fund, two_rate_annuity
-    from acttables.interest.redemption import CapitalRedemption
-    from acttables.interest.returns import (
+    from acttables.frames.decrement.making import decrement_table
+    from acttables.frames.life.making import life_table
+    from acttables.frames.select.making import select_table
+    from acttables.interest.annuities.tables import interest_constants, interest_table, mthly_bounds
+    from acttables.interest.annuities.unknowns import annuity_payment, annuity_rate, annuity_term
+    from acttables.interest.bonds.bond import Bond
+    from acttables.interest.flows.fund_returns import (
         dollar_weighted,
         reinvested_value,
         reinvested_yield,
         time_weighted,
     )
-    from acttables.interest.simple import commercial_discount, simple_interest
-    from acttables.interest.solving import annuity_payment, annuity_rate, annuity_term
-    from acttables.interest.tables import interest_constants, interest_table, mthly_bounds
-    from acttables.interest.yields import irr, yields
+    from acttables.interest.flows.present_value import convexity, duration, equated_time, npv
+    from acttables.interest.flows.yields import irr, yields
+    from acttables.interest.loans.amortization import (
+        amortize,
+        loan_balance,
+        sinking_fund,
+        two_rate_annuity,
+    )
+    from acttables.interest.loans.capital_redemption import CapitalRedemption
+    from acttables.interest.rates.curve import Curve
+    from acttables.interest.rates.day_counts import year_fraction
+    from acttables.interest.rates.level import Interest
+    from acttables.interest.rates.simple import commercial_discount, simple_interest
     from acttables.library import catalog, load
     from acttables.lives import Lives
     from acttables.mortality.laws import ConstantForce, DeMoivre, Gompertz, Makeham, Weibull
     from acttables.portfolios.projecting import cashflows, sensitivity
     from acttables.portfolios.valuing import value
     from acttables.printing.printed import Printed, printed
-    from acttables.values.expenses import Expenses
-    from acttables.values.loss import Loss
+    from acttables.reading.read import read, scan
     from acttables.version import __version__
+    from acttables.writing.save import save
 
 # Each name is loaded when it is first used, so that importing costs next to nothing beyond pandas.
 _HOMES = {
@@ -57,32 +62,32 @@ _HOMES = {
     "auditing.report": "Audit",
     "display.charts": "plot",
     "errors": "ActTablesError ActTablesWarning",
-    "files.reading": "read scan",
-    "files.saving": "save",
+    "reading.read": "read scan",
+    "writing.save": "save",
     "frames.adjusting": "blend",
-    "frames.decrement_making": "decrement_table",
-    "frames.making": "life_table",
-    "frames.select_making": "select_table",
-    "interest.bonds": "Bond",
-    "interest.compound": "Interest",
-    "interest.curve": "Curve",
-    "interest.dates": "year_fraction",
-    "interest.flows": "convexity duration equated_time npv",
-    "interest.loans": "amortize loan_balance sinking_fund two_rate_annuity",
-    "interest.redemption": "CapitalRedemption",
-    "interest.returns": "dollar_weighted reinvested_value reinvested_yield time_weighted",
-    "interest.simple": "commercial_discount simple_interest",
-    "interest.solving": "annuity_payment annuity_rate annuity_term",
-    "interest.tables": "interest_constants interest_table mthly_bounds",
-    "interest.yields": "irr yields",
+    "frames.decrement.making": "decrement_table",
+    "frames.life.making": "life_table",
+    "frames.select.making": "select_table",
+    "interest.bonds.bond": "Bond",
+    "interest.rates.level": "Interest",
+    "interest.rates.curve": "Curve",
+    "interest.rates.day_counts": "year_fraction",
+    "interest.flows.present_value": "convexity duration equated_time npv",
+    "interest.loans.amortization": "amortize loan_balance sinking_fund two_rate_annuity",
+    "interest.loans.capital_redemption": "CapitalRedemption",
+    "interest.flows.fund_returns": "dollar_weighted reinvested_value reinvested_yield time_weighted",
+    "interest.rates.simple": "commercial_discount simple_interest",
+    "interest.annuities.unknowns": "annuity_payment annuity_rate annuity_term",
+    "interest.annuities.tables": "interest_constants interest_table mthly_bounds",
+    "interest.flows.yields": "irr yields",
     "library": "catalog load",
     "lives": "Lives",
     "mortality.laws": "ConstantForce DeMoivre Gompertz Makeham Weibull",
     "portfolios.projecting": "cashflows sensitivity",
     "portfolios.valuing": "value",
     "printing.printed": "Printed printed",
-    "values.expenses": "Expenses",
-    "values.loss": "Loss",
+    "contracts.expenses": "Expenses",
+    "contracts.loss": "Loss",
     "version": "__version__",
 }
 

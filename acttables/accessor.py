@@ -7,22 +7,23 @@ import pandas as pd
 
 from acttables.arrays import Values
 from acttables.arrays.arguments import as_flag, as_term
+from acttables.contracts import reserves
+from acttables.contracts.expenses import Expenses
+from acttables.contracts.loss import Loss, annuity_value, policy_loss
 from acttables.errors import require
-from acttables.frames import adjusting, editing, parts
-from acttables.frames.answers import remembered
+from acttables.frames import adjusting, editing, inner_tables
 from acttables.frames.basis import basis_of
 from acttables.frames.calls import Call, Terms, benefit_terms, insurance_terms, policy_terms
+from acttables.frames.remembering import remembered
 from acttables.mortality.life import Life
-from acttables.values import benefits, reserves
-from acttables.values.expenses import Expenses
-from acttables.values.loss import Loss, annuity_value, policy_loss
+from acttables.values import benefits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from pandas.io.formats.style import Styler
 
-    from acttables.display.explaining import Explain
     from acttables.portfolios.valuation import Policies
+    from acttables.workings.explaining import Explain
 
 
 class Act:
@@ -100,11 +101,11 @@ class Act:
         >>> round(at.load("standard-select").act.select(20).act.l_x(20), 2)
         99995.08
         """
-        return parts.selected(self._frame, x)
+        return inner_tables.selected(self._frame, x)
 
     def ultimate(self) -> pd.DataFrame:
         """From a select table, the ordinary life table of its ultimate rates."""
-        return parts.ultimate(self._frame)
+        return inner_tables.ultimate(self._frame)
 
     def single_decrement(
         self, cause: str, *, fractional: str | None = None, close: str | bool = False
@@ -117,7 +118,7 @@ class Act:
         >>> round(at.load("standard-service").act.single_decrement("disability").act.q_x(40), 6)
         0.001
         """
-        return parts.single_decrement(self._frame, cause, fractional, close)
+        return inner_tables.single_decrement(self._frame, cause, fractional, close)
 
     @property
     def explain(self) -> "Explain":
@@ -126,7 +127,7 @@ class Act:
         >>> round(ilt.act.explain.premium(35, amount=1000).value, 4)
         8.3624
         """
-        from acttables.display.explaining import Explain
+        from acttables.workings.explaining import Explain
 
         return Explain(self._frame)
 
@@ -165,7 +166,7 @@ class Act:
 
         >>> ilt.act.to_excel("ilt.xlsx")
         """
-        from acttables.files.saving import ending_of, save
+        from acttables.writing.save import ending_of, save
 
         save(self._frame, ending_of(path, [".xlsx"])[0], formulas=formulas)
 

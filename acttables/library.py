@@ -9,10 +9,10 @@ import pandas as pd
 
 from acttables import data
 from acttables.errors import ActTablesError, choose, require, warn
-from acttables.files.replacing import as_path
+from acttables.files.paths import as_path
 from acttables.frames.basis import KEY, revised
-from acttables.frames.described import table_from
-from acttables.frames.making import as_radix
+from acttables.frames.life.built_in import table_from
+from acttables.frames.life.making import as_radix
 
 
 def load(
@@ -74,8 +74,8 @@ def catalog(words: str | Iterable[str] | None = None) -> pd.DataFrame:
       name                    title  first_age  last_age
     0  ilt  Illustrative Life Table          0       140
     """
-    from acttables.files import soa
-    from acttables.files.finding.words import tokens
+    from acttables.reading import soa
+    from acttables.reading.finding.words import tokens
 
     wanted = set(tokens(words if isinstance(words, str) else " ".join(map(str, words or ()))))
     collection = soa.folder()
@@ -91,7 +91,7 @@ def catalog(words: str | Iterable[str] | None = None) -> pd.DataFrame:
 
 def table_from_source(source: object, **options: Any) -> pd.DataFrame:
     """A table from itself, its name or its file."""
-    from acttables.files.reading import read
+    from acttables.reading.read import read
 
     if isinstance(source, pd.DataFrame):
         return source
@@ -112,8 +112,8 @@ def _entry(name: str) -> dict[str, Any]:
 
 
 def _from_collection(name: str, **options: Any) -> pd.DataFrame:
-    from acttables.files import soa
-    from acttables.files.reading import read
+    from acttables.reading import soa
+    from acttables.reading.read import read
 
     path = soa.path_of(name)
     table: pd.DataFrame = read(path, **options)

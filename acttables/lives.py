@@ -6,15 +6,16 @@ import pandas as pd
 
 from acttables.arrays import Real, Values
 from acttables.arrays.arguments import as_term, elementwise
+from acttables.contracts import two_lives
+from acttables.contracts.expenses import Expenses
 from acttables.errors import ActTablesError, choose, require
 from acttables.frames.calls import OPTIONAL, Terms, benefit_terms, insurance_terms, policy_terms
-from acttables.frames.reading import table_of
-from acttables.interest.compound import as_interest
-from acttables.interest.rates import percent
-from acttables.interest.time_value import Formula, TimeValue, bind
+from acttables.frames.recognising import table_of
+from acttables.interest.rates.level import as_interest
+from acttables.interest.rates.percent import percent
+from acttables.interest.rates.time_value import Formula, TimeValue, bind
 from acttables.mortality.life import Life
-from acttables.values import benefits, two_lives
-from acttables.values.expenses import Expenses
+from acttables.values import benefits
 
 
 class Lives:

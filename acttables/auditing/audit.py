@@ -14,13 +14,13 @@ from acttables.auditing.recomputing import best_model, misses
 from acttables.auditing.relations import relations
 from acttables.auditing.report import Audit, Finding, agreed, report
 from acttables.errors import require
-from acttables.files.finding.blocks import Block, Column, blocks_in
-from acttables.files.finding.found import Built, Found, distinguishing
-from acttables.files.finding.header import without_column_numbers
 from acttables.files.grids.opening import name_of, naming, sheets_of
-from acttables.files.picking import labelled, picked
-from acttables.files.reading import File
-from acttables.interest.compound import single_rate
+from acttables.interest.rates.level import single_rate
+from acttables.reading.finding.blocks import Block, Column, blocks_in
+from acttables.reading.finding.found import Built, Found, distinguishing
+from acttables.reading.finding.header import without_column_numbers
+from acttables.reading.picking import labelled, picked
+from acttables.reading.read import File
 
 
 def audit(path_or_frame: File, i: object = None, *, pick: object = None) -> Audit:

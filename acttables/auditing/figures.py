@@ -9,8 +9,8 @@ from decimal import Decimal
 import numpy as np
 
 from acttables.arrays import Floats
-from acttables.files.finding import words
-from acttables.files.finding.blocks import Block, Column
+from acttables.reading.finding import words
+from acttables.reading.finding.blocks import Block, Column
 
 _HEADING = re.compile(
     r"""(?P<scale>1000)?[\s_*×]*(?P<left>\d{1,2})?_?(?P<letter>adue|aa|[äaAEqQlLdpeDNSCMRT])

@@ -11,13 +11,13 @@ from acttables.arrays import Floats
 from acttables.auditing.figures import Figures, half_units, tidy
 from acttables.auditing.recomputing import misses
 from acttables.auditing.report import Audit, agreed, report
-from acttables.files.finding.blocks import Block, Column
-from acttables.files.finding.terms import check_terms, term_blocks
 from acttables.files.grids.sheet import Sheet
-from acttables.interest.compound import Interest
-from acttables.interest.fitting import best_rate, functions_at
-from acttables.interest.rates import percent
+from acttables.interest.annuities.rate_of_table import best_rate, functions_at
+from acttables.interest.rates.level import Interest
+from acttables.interest.rates.percent import percent
 from acttables.printing.quantities import BY_RATE, by_rate
+from acttables.reading.finding.blocks import Block, Column
+from acttables.reading.finding.terms import check_terms, term_blocks
 
 Functions = dict[Column, tuple[str, Floats]]
 

@@ -11,7 +11,7 @@ from acttables import data
 from acttables.arrays import Floats, Ints
 from acttables.auditing.figures import Figures
 from acttables.errors import ActTablesError
-from acttables.frames.making import life_table
+from acttables.frames.life.making import life_table
 from acttables.library import load
 from acttables.printing.quantities import Conventions, Life
 

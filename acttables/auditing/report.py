@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from acttables.errors import ActTablesError, show
-from acttables.files.finding.blocks import Block, Column
-from acttables.interest.rates import percent
+from acttables.interest.rates.percent import percent
+from acttables.reading.finding.blocks import Block, Column
 
 Finding = tuple[float, str, float, float]
 

@@ -23,14 +23,15 @@ from acttables.cli.options import (
     with_flags,
 )
 from acttables.errors import ActTablesError, require
-from acttables.files import saving, soa
-from acttables.files.reading import scan
-from acttables.files.replacing import as_path, check_not_input
+from acttables.files.paths import as_path, check_not_input
 from acttables.frames.basis import basis_of, caption
 from acttables.library import catalog
 from acttables.printing import printed as printing
 from acttables.printing.layout import FOLDER
+from acttables.reading import soa
+from acttables.reading.read import scan
 from acttables.version import __version__
+from acttables.writing import save
 
 FINDINGS, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -84,7 +85,7 @@ def _parser() -> argparse.ArgumentParser:
 
     table = command("table", _table, "ilt --i 6% -o ilt.xlsx")
     table.add_argument("table", metavar="SOURCE", help=SOURCE)
-    add_rate_and_output(table, saving.ENDINGS)
+    add_rate_and_output(table, save.ENDINGS)
     table.add_argument("--radix", metavar="N", type=float, help="lx at the first age")
     add_reading(table)
 
@@ -134,8 +135,8 @@ def _table(given: argparse.Namespace) -> None:
     check_not_input(given.output, [given.table])
     ending = as_path(given.output or "").suffix.lower()
     require(
-        ending in saving.ENDINGS or ending not in printing.ENDINGS,
-        f"table writes {', '.join(saving.ENDINGS)}. For {ending}, set it as a page: "
+        ending in save.ENDINGS or ending not in printing.ENDINGS,
+        f"table writes {', '.join(save.ENDINGS)}. For {ending}, set it as a page: "
         f"acttables print LAYOUT --table {given.table} -o {given.output}",
     )
     table = table_of(given, given.table, **reading_of(given), **chosen(given, "i", "radix"))
@@ -143,7 +144,7 @@ def _table(given: argparse.Namespace) -> None:
         rows = table.reset_index().to_string(index=False, float_format="{:.10g}".format, na_rep="")
         print(f"{caption(basis_of(table))}\n\n{rows}")
     else:
-        saving.save(table, given.output)
+        save.save(table, given.output)
 
 
 def _print(given: argparse.Namespace) -> None:

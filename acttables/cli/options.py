@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from acttables.frames.parts import ultimate
+from acttables.frames.inner_tables import ultimate
 from acttables.library import table_from_source
 
 SOURCE = "a name from `acttables list`, or a file"

@@ -14,9 +14,9 @@ from acttables.cli.options import (
     pick_of,
     table_of,
 )
+from acttables.contracts.terms import TERMS
 from acttables.errors import require
-from acttables.files.replacing import check_not_input
-from acttables.files.saving import ENDINGS
+from acttables.files.paths import check_not_input
 from acttables.portfolios.basis import Tables
 from acttables.portfolios.files.job import Outcome, value_file
 from acttables.portfolios.headings import COLUMNS
@@ -24,7 +24,7 @@ from acttables.portfolios.products import expenses_of
 from acttables.portfolios.record import terms_in_words
 from acttables.portfolios.summary import NOT_VALUED
 from acttables.portfolios.valuation import Valuation
-from acttables.values.terms import TERMS
+from acttables.writing.save import ENDINGS
 
 _FIXED = [
     "duration",

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from acttables.arrays.checks import whole_number
+from acttables.contracts.loss import Loss
 from acttables.errors import choose, extra, require
 from acttables.frames.basis import basis_of, caption
 from acttables.frames.editing import with_basis
-from acttables.values.loss import Loss
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,1 +1,1 @@
-"""Tables to and from files."""
+"""What reading and writing share: paths, grids of cells, and the stamp on a saved table."""

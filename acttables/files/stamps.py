@@ -10,7 +10,7 @@ from acttables.files.fidelity import writable
 from acttables.frames.basis import basis_of
 from acttables.frames.columns import source_labels
 from acttables.frames.editing import with_basis
-from acttables.interest.schedules import fingerprint
+from acttables.interest.loans.schedules import fingerprint
 
 FORMAT = 2
 """The newest layout. A file that needs nothing of `fidelity` is still written as format 1."""
@@ -18,6 +18,12 @@ FORMAT = 2
 LIVES = ("life", "select", "decrement")
 REMADE = ("interest", "loan", "sinking fund")
 """Those that are read by making them again from their inputs."""
+
+DERIVED = ("ä_x", "A_x", "P_x")
+"""Columns that a workbook adds to a life table."""
+
+PLAIN_KEYS = ("kind", "name", "source", "fractional", "closing", "check")
+"""Those that the sheet Basis holds as they are, and not as JSON."""
 
 Stamp = dict[str, Any]
 

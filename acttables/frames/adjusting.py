@@ -13,10 +13,10 @@ from acttables.errors import require, show, warn
 from acttables.frames.basis import revised, title
 from acttables.frames.columns import age_labels, column, numbers
 from acttables.frames.editing import changed
-from acttables.frames.reading import table_of
-from acttables.frames.sources import stated_ages
-from acttables.frames.table import Change, Table
-from acttables.interest.rates import read_rate
+from acttables.frames.life.source_columns import stated_ages
+from acttables.frames.life.table import Change, Table
+from acttables.frames.recognising import table_of
+from acttables.interest.rates.percent import read_rate
 from acttables.mortality.fractional import EXACT
 from acttables.mortality.improvement import Scale
 from acttables.mortality.rates import from_qx

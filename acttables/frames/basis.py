@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from acttables.interest.compound import single_rate
-from acttables.interest.rates import percent
+from acttables.interest.rates.level import single_rate
+from acttables.interest.rates.percent import percent
 from acttables.mortality.fractional import assumption_name
 
 KEY = "acttables"

@@ -10,20 +10,20 @@ import pandas as pd
 from acttables.arrays import Real, Values
 from acttables.arrays.arguments import Arguments, as_floats, as_term, elementwise, on_grid
 from acttables.arrays.snapping import split
+from acttables.contracts.contract import MATURITY, contract
+from acttables.contracts.loss import Loss
+from acttables.contracts.schedule import schedule
+from acttables.contracts.terms import TERMS
 from acttables.errors import require
 from acttables.frames.basis import KEY
-from acttables.frames.reading import table_of
-from acttables.frames.table import Table
-from acttables.interest.amounts import term_for
-from acttables.interest.discount import Discount
-from acttables.interest.rates import read_growth
-from acttables.interest.time_value import Formula, bind
+from acttables.frames.life.table import Table
+from acttables.frames.recognising import table_of
+from acttables.interest.annuities.varying import term_for
+from acttables.interest.rates.discount import Discount
+from acttables.interest.rates.percent import read_growth
+from acttables.interest.rates.time_value import Formula, bind
 from acttables.mortality.life import Life, p
-from acttables.values.contract import MATURITY, contract
 from acttables.values.distribution import Distribution
-from acttables.values.loss import Loss
-from acttables.values.schedule import schedule
-from acttables.values.terms import TERMS
 
 OPTIONAL = ("n", "pay", "premium")
 _AMOUNT_FOR = "the amount for "

@@ -6,9 +6,9 @@ import pandas as pd
 from acttables.errors import ActTablesError, choose, warn
 from acttables.frames.basis import revised
 from acttables.frames.columns import SOURCES, age_labels, source_labels
-from acttables.frames.reading import kind_of, table_of
-from acttables.frames.sources import stated_ages
-from acttables.frames.table import Table
+from acttables.frames.life.source_columns import stated_ages
+from acttables.frames.life.table import Table
+from acttables.frames.recognising import kind_of, table_of
 from acttables.mortality.fractional import EXACT
 from acttables.values.columns import COMMUTATION_COLUMNS, LIFE_COLUMNS
 

@@ -9,14 +9,14 @@ import pandas as pd
 
 from acttables.arrays import Real
 from acttables.arrays.arguments import as_floats
+from acttables.contracts.reserves import METHODS, MODIFIED
 from acttables.errors import ActTablesError, choose, require
 from acttables.frames.adjusting import rated
-from acttables.frames.reading import table_of
-from acttables.frames.table import Table
-from acttables.interest.discount import Discount, Flat
-from acttables.interest.time_value import TimeValue, bind
+from acttables.frames.life.table import Table
+from acttables.frames.recognising import table_of
+from acttables.interest.rates.discount import Discount, Flat
+from acttables.interest.rates.time_value import TimeValue, bind
 from acttables.portfolios.words import key_of
-from acttables.values.reserves import METHODS, MODIFIED
 
 RATINGS = ("rating", "extra_force", "age_shift")
 """The columns that adjust a policy's table, in the order that `rated` takes them."""

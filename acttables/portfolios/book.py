@@ -9,16 +9,16 @@ import numpy as np
 from acttables.arrays import Floats, Ints, Mask
 from acttables.arrays.batches import distinct, joined, over_blocks, slices
 from acttables.arrays.snapping import NEAR, are_whole
+from acttables.contracts.contract import Contract
+from acttables.contracts.reserves import reserve_of
 from acttables.errors import ActTablesError
-from acttables.interest.discount import Discount
+from acttables.interest.rates.discount import Discount
 from acttables.portfolios.basis import Basis
 from acttables.portfolios.commutation import MONTHS, Columns
 from acttables.portfolios.groups import Priced, Result, linear, priced_groups, salvaged, split_by
 from acttables.portfolios.kinds import BLOCK
 from acttables.portfolios.ledger import MOST_CELLS, Ledger, fits, ledger_of
 from acttables.portfolios.rows import Rows
-from acttables.values.contract import Contract
-from acttables.values.reserves import reserve_of
 from acttables.values.summation import Stream
 
 Shift = Callable[[Discount], Discount]

@@ -14,7 +14,7 @@ import numpy as np
 from acttables.arrays import Floats, Ints, Mask, Real
 from acttables.arrays.batches import distinct, flattened, shape_of, take
 from acttables.arrays.snapping import ceil
-from acttables.interest.discount import Discount
+from acttables.interest.rates.discount import Discount
 from acttables.mortality.life import Life
 from acttables.values.payments import Annuity, E, Payments
 

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from acttables.arrays import Floats, Real
-from acttables.interest.dates import first_of, month_and_day
+from acttables.interest.rates.day_counts import first_of, month_and_day
 
 AGE_RULES = ("last", "nearest", "next", "exact")
 DAY_FIRST, MONTH_FIRST = "day first", "month first"

@@ -10,15 +10,15 @@ import numpy as np
 from acttables.arrays import Floats, Ints, Real
 from acttables.arrays.batches import over_blocks, take
 from acttables.arrays.snapping import NEAR, ceil
-from acttables.interest.discount import NO_INTEREST, Discount
+from acttables.contracts.contract import Item
+from acttables.contracts.reserves import check_duration
+from acttables.interest.rates.discount import NO_INTEREST, Discount
 from acttables.portfolios.book import Book, Page, columns_or_none
 from acttables.portfolios.commutation import Columns
 from acttables.portfolios.groups import Priced
 from acttables.portfolios.kinds import BLOCK
 from acttables.portfolios.ledger import Ledger, Leg, Place, of
-from acttables.values.contract import Item
 from acttables.values.payments import E
-from acttables.values.reserves import check_duration
 from acttables.values.summation import Lump, present_value
 
 FLOWS = ("premiums", "benefits", "expenses", "present_value")

@@ -8,17 +8,17 @@ from numpy.typing import NDArray
 
 from acttables.arrays import Floats, Ints, Real
 from acttables.arrays.batches import collapsed, mapped, slices
+from acttables.contracts.contract import MATURITY, Contract, contract
+from acttables.contracts.reserves import MODIFIED, fair_premium
+from acttables.contracts.terms import TERMS
 from acttables.errors import ActTablesError, require
-from acttables.frames.table import Table
-from acttables.interest.discount import Discount
+from acttables.frames.life.table import Table
+from acttables.interest.rates.discount import Discount
 from acttables.mortality.life import Life
 from acttables.portfolios.basis import RATINGS, Basis, Key
 from acttables.portfolios.headings import COLUMNS
 from acttables.portfolios.kinds import Kinds
 from acttables.portfolios.words import IN_FORCE, PAID_UP
-from acttables.values.contract import MATURITY, Contract, contract
-from acttables.values.reserves import MODIFIED, fair_premium
-from acttables.values.terms import TERMS
 
 Result = TypeVar("Result")
 

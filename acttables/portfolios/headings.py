@@ -3,9 +3,9 @@
 import re
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 
+from acttables.contracts.terms import TERMS, Term
 from acttables.errors import ActTablesError, choose, require
 from acttables.portfolios.words import plain
-from acttables.values.terms import TERMS, Term
 
 COLUMNS = {
     "age": Term("number", "years"),

@@ -16,11 +16,11 @@ import numpy as np
 from acttables.arrays import Floats, Ints, Mask, Real
 from acttables.arrays.batches import collapsed, distinct, joined, shape_of
 from acttables.arrays.snapping import NEAR, ceil, is_whole
-from acttables.interest.discount import Discount
+from acttables.contracts.contract import Account, Item
+from acttables.interest.rates.discount import Discount
 from acttables.mortality.life import Life
 from acttables.portfolios.commutation import MONTHS, Columns, columns_of, is_continual, polynomial
 from acttables.portfolios.groups import Priced, linear
-from acttables.values.contract import Account, Item
 from acttables.values.payments import Payments
 from acttables.values.summation import Lump, Stream
 

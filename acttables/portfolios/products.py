@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from acttables.contracts.expenses import Expenses
 from acttables.errors import ActTablesError, choose, require, warn
 from acttables.portfolios import headings
 from acttables.portfolios.cells import is_blank, number
 from acttables.portfolios.words import key_of, plain
-from acttables.values.expenses import Expenses
 
 _COSTS = {plain(field.name): field.name for field in fields(Expenses)}
 _CODES = ("product", "code")

@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from acttables.arrays import Floats
+from acttables.contracts.expenses import Expenses
 from acttables.errors import choose, require
 from acttables.frames.basis import KEY
-from acttables.interest.discount import Discount, Flat
+from acttables.interest.rates.discount import Discount, Flat
 from acttables.portfolios.basis import Rate, Tables
 from acttables.portfolios.book import Book
 from acttables.portfolios.flows import FLOWS, added, flows_of
 from acttables.portfolios.mapping import Day
 from acttables.portfolios.valuation import Headings, Keyword, Policies, ProductTerms, Valuation
-from acttables.values.expenses import Expenses
 
 PERIODS = {"year": 1, "quarter": 4, "month": 12}
 

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from acttables.contracts.expenses import Expenses
 from acttables.errors import show
-from acttables.frames.table import Table
-from acttables.interest.compound import Interest, as_interest, single_rate
-from acttables.interest.rates import percent
+from acttables.frames.life.table import Table
+from acttables.interest.rates.level import Interest, as_interest, single_rate
+from acttables.interest.rates.percent import percent
 from acttables.mortality.fractional import assumption_name
 from acttables.portfolios.basis import Basis, Key, Rate
 from acttables.portfolios.headings import CHARGED, is_in_months
 from acttables.portfolios.mapping import Sources
-from acttables.values.expenses import Expenses
 from acttables.version import __version__
 
 Record = dict[str, Any]

@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from acttables.arrays import Floats, Mask
+from acttables.contracts.contract import PLANS
+from acttables.contracts.expenses import Expenses
 from acttables.errors import ActTablesError, choose, warn
 from acttables.portfolios import dates, words
 from acttables.portfolios.cells import Habits, is_blank, numbers, plain_numbers
@@ -17,8 +19,6 @@ from acttables.portfolios.faults import Faults
 from acttables.portfolios.headings import CHARGED, COLUMNS, is_in_months
 from acttables.portfolios.kinds import Coded, Kinds, coded, hashable, kinds_of, objects
 from acttables.portfolios.mapping import Sources
-from acttables.values.contract import PLANS
-from acttables.values.expenses import Expenses
 
 _OF_EACH_ROW = ("duration", "amount", "count", *CHARGED, "product", "birth", "issue")
 """What does not make a policy of another kind."""

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from acttables.arrays import Floats
+from acttables.contracts.contract import PLANS
 from acttables.portfolios.book import Book
 from acttables.portfolios.groups import Label
 from acttables.portfolios.words import IN_FORCE, PAID_UP, STATUSES
-from acttables.values.contract import PLANS
 
 SUMS = ("rows", "policies", "amount", "premium", "reserve")
 NOT_VALUED = "not valued"

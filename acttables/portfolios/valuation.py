@@ -10,9 +10,11 @@ import pandas as pd
 
 from acttables.arrays import Floats
 from acttables.arrays.batches import slices
+from acttables.contracts.expenses import Expenses
+from acttables.contracts.reserves import MODIFIED
 from acttables.errors import ActTablesError, require, warn
 from acttables.files.grids.opening import naming
-from acttables.files.replacing import as_path
+from acttables.files.paths import as_path
 from acttables.portfolios.basis import Basis, Rate, Tables
 from acttables.portfolios.book import Book
 from acttables.portfolios.cells import Habits
@@ -26,8 +28,6 @@ from acttables.portfolios.mapping import Day, as_list, sources_of
 from acttables.portfolios.products import Products
 from acttables.portfolios.record import record_of
 from acttables.portfolios.rows import Rows
-from acttables.values.expenses import Expenses
-from acttables.values.reserves import MODIFIED
 
 if TYPE_CHECKING:
     import dask.dataframe

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from acttables.arrays import Floats
+from acttables.contracts.expenses import Expenses
 from acttables.errors import choose
 from acttables.frames.basis import KEY
 from acttables.portfolios.basis import Rate, Tables
@@ -16,7 +17,6 @@ from acttables.portfolios.cells import proof_for
 from acttables.portfolios.headings import COLUMNS
 from acttables.portfolios.mapping import Day
 from acttables.portfolios.valuation import Headings, Keyword, Policies, ProductTerms, Valuation
-from acttables.values.expenses import Expenses
 
 
 def value(

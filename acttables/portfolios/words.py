@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Hashable
 from typing import Any
 
+from acttables.contracts.contract import PLANS
 from acttables.errors import show
-from acttables.values.contract import PLANS
 
 IN_FORCE, PAID_UP, SINGLE = "in force", "paid-up", "single"
 

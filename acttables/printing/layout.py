@@ -12,8 +12,8 @@ from acttables.arrays import Floats
 from acttables.arrays.arguments import as_floats
 from acttables.arrays.checks import whole_number
 from acttables.errors import ActTablesError, choose, require
-from acttables.files.replacing import as_path
-from acttables.printing.notation import Symbol
+from acttables.files.paths import as_path
+from acttables.notation import Symbol
 
 FOLDER = "layouts"
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from acttables.printing import notation
+from acttables import notation
 from acttables.printing.setting import Block, Cells
 
 _STYLE = """<style>

@@ -13,13 +13,12 @@ import pandas as pd
 from acttables.arrays import Floats
 from acttables.arrays.arguments import as_float
 from acttables.errors import choose, extra, require, show
-from acttables.files.replacing import replacing
-from acttables.files.saving import ending_of
+from acttables.files.paths import replacing
 from acttables.files.stamps import as_text
 from acttables.frames.basis import basis_of
-from acttables.frames.making import as_radix
-from acttables.interest.compound import level_interest
-from acttables.interest.rates import percent
+from acttables.frames.life.making import as_radix
+from acttables.interest.rates.level import level_interest
+from acttables.interest.rates.percent import percent
 from acttables.library import table_from_source
 from acttables.limits import check_size
 from acttables.printing import pages
@@ -27,6 +26,7 @@ from acttables.printing.layout import Layout, Part, layout_of, numbers
 from acttables.printing.quantities import Conventions, Life
 from acttables.printing.setting import Block, set_part
 from acttables.printing.sheets import write_sheets
+from acttables.writing.save import ending_of
 
 _TEXTS: dict[str, Callable[[pages.Page], str]] = {
     ".txt": pages.text,

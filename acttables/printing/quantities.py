@@ -10,10 +10,10 @@ import pandas as pd
 
 from acttables.arrays import Floats
 from acttables.errors import ActTablesError, choose, require
-from acttables.frames.decrement_table import DecrementTable
-from acttables.frames.reading import table_of
-from acttables.frames.table import Table
-from acttables.interest.compound import Interest
+from acttables.frames.decrement.table import DecrementTable
+from acttables.frames.life.table import Table
+from acttables.frames.recognising import table_of
+from acttables.interest.rates.level import Interest
 from acttables.lives import Lives
 from acttables.values.columns import columns_of
 

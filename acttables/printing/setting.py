@@ -10,11 +10,11 @@ import numpy as np
 from acttables.arrays import Floats
 from acttables.arrays.checks import whole_number
 from acttables.errors import choose, require, show
-from acttables.interest.compound import Interest
-from acttables.interest.rates import percent
+from acttables.interest.rates.level import Interest
+from acttables.interest.rates.percent import percent
+from acttables.notation import Symbol
 from acttables.printing import rounding
 from acttables.printing.layout import Column, Part, numbers
-from acttables.printing.notation import Symbol
 from acttables.printing.quantities import Life, by_rate, by_term
 
 RATE = "rate_pct"

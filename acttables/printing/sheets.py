@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any, BinaryIO
 
-from acttables.files import cells
-from acttables.printing.notation import Symbol
+from acttables.notation import Symbol
 from acttables.printing.setting import Block
+from acttables.writing import cells
 
 _HEADING_ROW = 3
 

@@ -1,1 +1,1 @@
-"""Expected present values: annuities, insurances, premiums, reserves and losses."""
+"""Expected present values of annuities and insurances, and their distributions, on arrays."""

@@ -13,10 +13,10 @@ from acttables.arrays.arguments import as_flag
 from acttables.arrays.checks import frequency, not_negative, whole_number, whole_periods
 from acttables.arrays.snapping import NEAR, ceil, is_whole
 from acttables.errors import ActTablesError, choose, require, warn
-from acttables.interest.amounts import Amounts, amounts_for, check_steps
-from acttables.interest.certain import annuity_certain
-from acttables.interest.discount import NO_INTEREST, Discount, Flat
-from acttables.interest.exponentials import exprel
+from acttables.interest.annuities.certain import annuity_certain
+from acttables.interest.annuities.varying import Amounts, amounts_for, check_steps
+from acttables.interest.rates.discount import NO_INTEREST, Discount, Flat
+from acttables.interest.rates.exponentials import exprel
 from acttables.mortality.life import Status, p
 from acttables.values.payments import Annuity, Insurance, Woolhouse
 from acttables.values.summation import Lump, Stream, present_value

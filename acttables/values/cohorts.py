@@ -20,7 +20,7 @@ from acttables.arrays.batches import (
     shape_of,
     take,
 )
-from acttables.interest.discount import Discount, Flat
+from acttables.interest.rates.discount import Discount, Flat
 from acttables.limits import check_size
 from acttables.mortality.life import Status
 from acttables.values.payments import Insurance, Payments

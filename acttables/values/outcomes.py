@@ -6,8 +6,8 @@ import numpy as np
 
 from acttables.arrays import Floats, Real
 from acttables.arrays.snapping import NEAR
-from acttables.interest.certain import annuity_certain
-from acttables.interest.discount import Discount, v
+from acttables.interest.annuities.certain import annuity_certain
+from acttables.interest.rates.discount import Discount, v
 from acttables.limits import check_size
 from acttables.values.payments import Insurance
 from acttables.values.summation import Lump, Stream

@@ -15,8 +15,8 @@ from acttables.arrays import Floats, Real
 from acttables.arrays.batches import shape_of, slices
 from acttables.arrays.quadrature import piecewise_integral
 from acttables.arrays.snapping import NEAR, floor
-from acttables.interest.amounts import Amounts
-from acttables.interest.discount import Discount, v
+from acttables.interest.annuities.varying import Amounts
+from acttables.interest.rates.discount import Discount, v
 from acttables.limits import check_size
 from acttables.mortality.life import Status, p
 

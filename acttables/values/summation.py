@@ -15,7 +15,7 @@ from acttables.arrays.batches import (
     take,
 )
 from acttables.arrays.snapping import NEAR, are_whole, ceil, floor, split
-from acttables.interest.discount import Discount, Flat
+from acttables.interest.rates.discount import Discount, Flat
 from acttables.mortality.life import Life, Status
 from acttables.values.cohorts import (
     CELLS,

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import acttables as at
 from tests import reference
-from tests.contracts import RATES, Draw
+from tests.draws import RATES, Draw
 from tests.shared import matching_cells, printed, shared
 from tests.values.test_against_reference import close_to
 

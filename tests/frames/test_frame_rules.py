@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import acttables as at
-from acttables.frames import reading
+from acttables.frames import recognising as reading
 
 A30 = pytest.approx(0.102483527167)
 

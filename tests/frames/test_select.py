@@ -4,7 +4,7 @@ import pytest
 
 import acttables as at
 from tests import reference
-from tests.contracts import ASSUMPTIONS, RATES, Draw
+from tests.draws import ASSUMPTIONS, RATES, Draw
 from tests.values.test_against_reference import close_to, with_expenses
 
 AMERICAN = pd.DataFrame(

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import acttables as at
 from acttables import Interest
 from tests import reference
-from tests.contracts import Draw
+from tests.draws import Draw
 
 mp.mp.dps = 40
 RATES = [-0.5, -0.01, -1e-9, 0.0, 1e-15, 1e-9, 1e-5, 0.03, 0.2, 0.9]

@@ -11,9 +11,9 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import acttables as at
 from acttables.cli import main
-from acttables.files import cells
 from acttables.portfolios import summary, valuation
 from acttables.portfolios.files import sources, text
+from acttables.writing import cells
 from tests.shared import shared
 
 CLEAN = (

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import acttables as at
+from acttables.contracts.contract import contract
+from acttables.contracts.terms import TERMS
 from acttables.portfolios import headings
-from acttables.values.contract import contract
-from acttables.values.terms import TERMS
 from tests.portfolios.books import EXPENSES, office, one, terms_of
 from tests.values.test_against_reference import close_to
 

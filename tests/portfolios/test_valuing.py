@@ -4,7 +4,7 @@ import pytest
 
 import acttables as at
 from acttables.portfolios import valuation
-from tests.contracts import Draw
+from tests.draws import Draw
 from tests.values.test_against_reference import close_to
 
 COSTS = {"initial": 100, "renewal": 10, "initial_pct": 0.3, "renewal_per_amount": 0.001}

@@ -8,7 +8,7 @@ from scipy.integrate import quad
 
 import acttables as at
 from tests import reference
-from tests.contracts import ASSUMPTIONS, RATES, Draw
+from tests.draws import ASSUMPTIONS, RATES, Draw
 
 SEEDS = range(150)
 

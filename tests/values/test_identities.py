@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import acttables as at
-from tests.contracts import ASSUMPTIONS, RATES
+from tests.draws import ASSUMPTIONS, RATES
 
 rates = st.sampled_from(RATES) | st.floats(0.001, 0.2)
 frequencies = st.sampled_from([1, 2, 4, 12, math.inf])

@@ -17,7 +17,7 @@ from acttables.files.grids.markup import markup_sheets
 from acttables.files.grids.sheet import Sheet
 from acttables.files.grids.text import text_sheet, unpacked
 from acttables.files.grids.workbooks import COMPOUND, ZIP, workbook_sheets
-from acttables.files.replacing import as_path
+from acttables.files.paths import as_path
 from acttables.frames.basis import KEY, basis_of
 from acttables.limits import LIMITS, check_size
 

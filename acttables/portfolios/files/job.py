@@ -7,9 +7,7 @@ import numpy as np
 import pandas as pd
 
 from acttables.arrays import Floats
-from acttables.files.cells import check_fits
-from acttables.files.replacing import replacing
-from acttables.files.saving import ENDINGS, ending_of
+from acttables.files.paths import replacing
 from acttables.portfolios.book import Book
 from acttables.portfolios.files.targets import write_csv, write_parquet
 from acttables.portfolios.files.workbook import write_workbook
@@ -17,6 +15,8 @@ from acttables.portfolios.projecting import derivatives
 from acttables.portfolios.summary import Summary
 from acttables.portfolios.valuation import Valuation
 from acttables.portfolios.valuing import results
+from acttables.writing.cells import check_fits
+from acttables.writing.save import ENDINGS, ending_of
 
 
 @dataclass

@@ -10,7 +10,6 @@ from typing import Any, BinaryIO
 import pandas as pd
 
 from acttables.arrays import Floats
-from acttables.files import cells
 from acttables.portfolios import record
 from acttables.portfolios.cells import is_blank, numbers
 from acttables.portfolios.files.sources import Formats
@@ -18,6 +17,7 @@ from acttables.portfolios.headings import COLUMNS, is_label
 from acttables.portfolios.projecting import measures_of
 from acttables.portfolios.summary import NOT_VALUED, Summary
 from acttables.portfolios.valuation import Valuation
+from acttables.writing import cells
 
 Style = Callable[..., Any]
 Cell = tuple[Any, str | None]

@@ -1,0 +1,1 @@
+"""Policies: their terms, premiums, reserves, schedules and losses, on arrays."""

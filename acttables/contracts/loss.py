@@ -1,0 +1,134 @@
+"""The insurer's loss on a policy, and the present value of an annuity, as random variables."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from acttables.arrays import Floats, Ints, Real, Values
+from acttables.arrays.arguments import Arguments, elementwise
+from acttables.arrays.batches import distinct, shape_of, take
+from acttables.contracts.contract import Item, contract
+from acttables.contracts.reserves import check_duration, premium_charged
+from acttables.errors import require
+from acttables.interest.rates.discount import Discount, v
+from acttables.mortality.life import Life
+from acttables.values.benefits import life_annuity
+from acttables.values.distribution import Distribution
+from acttables.values.outcomes import dates, realised
+from acttables.values.summation import Lump
+
+
+class Loss:
+    """The distribution of a present value, or of one for each of an array of policies.
+
+    Examples
+    --------
+    >>> loss = ilt.act.loss(35, amount=1000)
+    >>> round(loss.std, 2), round(1 - loss.cdf(0), 4), round(loss.quantile(0.95), 2)
+    (155.33, 0.2977, 304.07)
+    """
+
+    def __init__(self, arguments: Arguments, build: Callable[..., Distribution]) -> None:
+        self._arguments = arguments
+        self._distributions: list[Distribution] = []
+        self._which = np.full(arguments.size, np.nan)
+        with np.errstate(all="ignore"):
+            for where, group in arguments.groups():
+                cases, which = distinct(tuple(group.values()))
+                self._which[where] = len(self._distributions) + which
+                for k in range(math.prod(shape_of(cases))):
+                    case = take(cases, np.asarray(k))
+                    self._distributions.append(build(**dict(zip(group, case, strict=True))))
+
+    @property
+    def mean(self) -> Values:
+        """The expected value. For a loss it is the prospective reserve."""
+        return self._each(lambda distribution, _: distribution.mean)
+
+    @property
+    def var(self) -> Values:
+        """The variance."""
+        return self._each(lambda distribution, _: distribution.var)
+
+    @property
+    def std(self) -> Values:
+        """The standard deviation."""
+        return self._each(lambda distribution, _: distribution.var**0.5)
+
+    def cdf(self, value: object) -> Values:
+        """The probability of `value` or less."""
+        return self._each(Distribution.cdf, value=value)
+
+    def quantile(self, p: object) -> Values:
+        """The least value whose cdf is `p` or more."""
+
+        def checked(distribution: Distribution, share: Floats) -> Floats:
+            require((share >= 0) & (share <= 1), "p must lie between 0 and 1, not {p}", p=share)
+            return distribution.quantile(share)
+
+        return self._each(checked, p=p)
+
+    def __repr__(self) -> str:
+        if self._arguments.shape:
+            return f"Loss(shape={self._arguments.shape})"
+        return f"Loss(mean={self.mean:.6g}, std={self.std:.6g})"
+
+    def _each(self, measure: Callable[[Distribution, Floats], Real], **given: object) -> Values:
+        def measured(loss: Real, **case: Real) -> Floats:
+            which, level = np.broadcast_arrays(np.atleast_1d(loss), *(case.values() or [0.0]))
+            result = np.empty(which.shape)
+            for members in _groups(which):
+                distribution = self._distributions[int(which[members[0]])]
+                result[members] = measure(distribution, level[members])
+            return result
+
+        return elementwise(measured, {"loss": self._arguments.shaped(self._which), **given})
+
+
+def policy_loss(
+    life: Life, discount: Discount, t: Real, premium: Real | None, **terms: Any
+) -> Distribution:
+    policy = contract(**terms)
+    check_duration(policy, life, t)
+    P = premium_charged(policy, life, discount, premium)
+    items = [item._replace(fixed=item.size(P)) for item in policy.items]
+    return _distribution(items, life, discount, float(t), float(policy.end))
+
+
+def annuity_value(life: Life, discount: Discount, **terms: Any) -> Distribution:
+    benefit = life_annuity(**terms)
+    stream = benefit.stream
+    items = [
+        Item("survival", stream, 1.0),
+        Item("survival", Lump(stream.start), benefit.guaranteed(discount)),
+    ]
+    return _distribution(items, life, discount, 0.0, float(stream.start + stream.term))
+
+
+def _distribution(
+    items: Sequence[Item], life: Life, discount: Discount, t: float, end: float
+) -> Distribution:
+    """The value at time t of the items still to come."""
+    life = life.aged(t)
+    life.check_known(end - t)
+    last = max(min(end - t, float(life.horizon())), 0.0)
+
+    def value(cause: str | None, T: Floats) -> Floats:
+        paid = (item for item in items if item.cause in (None, cause))
+        parts = (item.fixed * realised(item.flow, discount, t + T, since=t) for item in paid)
+        return np.asarray(sum(parts, start=np.zeros(T.shape)) / v(discount, t))
+
+    years = np.arange(math.ceil(last), dtype=np.float64)
+    cuts = [dates(item.flow, t + last) - t for item in items]
+    cuts += [years + kink for kink in discount.after(t + years).kinks()]
+    causes = life.causes() if any(item.cause for item in items) else (None,)
+    outcomes = [(cause, partial(value, cause)) for cause in causes]
+    return Distribution.of(life, outcomes, np.concatenate(cuts), last)
+
+
+def _groups(keys: Floats) -> list[Ints]:
+    order = np.argsort(keys, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1)

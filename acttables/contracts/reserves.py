@@ -1,0 +1,190 @@
+"""Premiums by the equivalence principle, and reserves."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from acttables.arrays import Real
+from acttables.arrays.checks import not_negative
+from acttables.arrays.snapping import NEAR
+from acttables.contracts.contract import Contract, Item, contract
+from acttables.errors import ActTablesError, choose, require
+from acttables.interest.rates.discount import Discount
+from acttables.mortality.life import Status
+from acttables.values.summation import Lump, present_value
+
+METHODS = ("prospective", "retrospective", "fpt", "zillmer")
+
+
+def method_name(method: object) -> str:
+    return choose("method", method, METHODS)
+
+
+def premium(life: Status, discount: Discount, **terms: Any) -> Real:
+    return fair_premium(contract(**terms), life, discount)
+
+
+def reserve(
+    life: Status, discount: Discount, t: Real, premium: Real | None, method: object, **terms: Any
+) -> Real:
+    return reserve_of(contract(**terms), life, discount, t, method, premium)
+
+
+def reserve_of(
+    policy: Contract,
+    life: Status,
+    discount: Discount,
+    t: Real,
+    method: object,
+    premium: Real | None = None,
+) -> Real:
+    how = method_name(method)
+    check_duration(policy, life, t)
+    if how in MODIFIED:
+        require(
+            premium is None, f"method={how!r} sets its own premiums, so it cannot take premium="
+        )
+        value = prospective(MODIFIED[how](policy, life, discount), life, discount, t, 0.0)
+        return np.where((how == "fpt") & ((t < NEAR) | (np.abs(t - 1) < NEAR)), 0.0, value)
+
+    P = premium_charged(policy, life, discount, premium)
+    value = prospective(policy, life, discount, t, P)
+    if how == "retrospective" and premium is not None:
+        # The past and the future add up to the value at issue, which is nil for a fair premium.
+        # Accumulating the past instead would divide its rounding error by a tiny E at old ages.
+        kept = present_value(Lump(t), life, discount)
+        require(kept > 0, "no one survives to t={t}, so there is no retrospective reserve", t=t)
+        value = value - prospective(policy, life, discount, 0.0, P) / kept
+    return value
+
+
+def fair_premium(policy: Contract, life: Status, discount: Discount) -> Real:
+    """The yearly premium at which the policy is worth nothing at issue."""
+    return equivalent_premium(*_outgo_and_income(policy, life, discount, 0.0))
+
+
+def equivalent_premium(outgo: Real, income: Real) -> Real:
+    require(
+        income > 1e-9,
+        "no premium can fund this policy: refunds and expenses take all of every premium "
+        "(a premium of 1 a year leaves {income} after them)",
+        income=np.round(income, 9),
+    )
+    return outgo / income
+
+
+def premium_charged(
+    policy: Contract, life: Status, discount: Discount, premium: Real | None
+) -> Real:
+    if premium is None:
+        return fair_premium(policy, life, discount)
+    not_negative("premium", premium)
+    return premium
+
+
+def prospective(policy: Contract, life: Status, discount: Discount, t: Real, P: Real) -> Real:
+    outgo, income = _outgo_and_income(policy, life, discount, t)
+    value = outgo - P * income
+    # What is left of two equal sides is rounding, and would print as -1.4e-17.
+    return np.where(np.abs(value) < 1e-15 * np.abs(outgo), 0.0, value)
+
+
+def check_duration(policy: Contract, life: Status, t: Real) -> None:
+    not_negative("t", t)
+    require(
+        t <= policy.end + NEAR,
+        "t={t} is after the contract has ended, at {end} years",
+        t=t,
+        end=policy.end,
+    )
+    life.aged(t).check_alive(unless=np.asarray(t > policy.end - NEAR))
+
+
+def _outgo_and_income(
+    policy: Contract, life: Status, discount: Discount, t: Real
+) -> tuple[Real, Real]:
+    """At time t: the value of the fixed outgo, and of a premium of 1 less what it brings on."""
+    outgo: Real = 0.0
+    income: Real = 0.0
+    for item in policy.items:
+        value = present_value(item.flow, life, discount, t)
+        if np.any(item.fixed):
+            outgo = outgo + item.fixed * value
+        if np.any(item.per_premium):
+            income = income - item.per_premium * value
+    return outgo, income
+
+
+def _preliminary_term(policy: Contract, life: Status, discount: Discount) -> Contract:
+    """The first year's premium pays for that year's cover alone, and later ones for the rest."""
+    if policy.expenses is not None:
+        raise ActTablesError(
+            "method='fpt' is a net premium method and takes no expenses: "
+            "use method='zillmer' or 'prospective' with them"
+        )
+    require(
+        (policy.premiums.term > 1 + NEAR) & (life.horizon() > 1 + NEAR),
+        "method='fpt' needs premiums after the first year, but pay={pay}",
+        pay=np.minimum(policy.premiums.term, life.horizon()),
+    )
+    P = fair_premium(policy, life, discount)
+    alpha, beta = preliminary_premiums(policy, life, discount, P)
+    first = Item("premium", policy.premiums._replace(term=1.0), -alpha)
+    later = Item("premium", policy.premiums._replace(skip=1.0), -beta)
+    return _paid_for_by(policy, P, first, later)
+
+
+def _paid_for_by(policy: Contract, P: Real, *premiums: Item) -> Contract:
+    """The policy with other premiums in place of its own. Any refund is still of P."""
+    outgo = (item for item in policy.items if item.account != "premium")
+    return policy._replace(items=(*(Item(i.account, i.flow, i.size(P)) for i in outgo), *premiums))
+
+
+def preliminary_premiums(
+    policy: Contract, life: Status, discount: Discount, P: Real
+) -> tuple[Real, Real]:
+    """α for the first year, and β for the rest."""
+    alpha, beta = (
+        _benefits(policy, life, discount, P, *span)
+        / present_value(policy.premiums, life, discount, *span)
+        for span in ((0.0, 1.0), (1.0, math.inf))
+    )
+    return alpha, beta
+
+
+def _benefits(
+    policy: Contract, life: Status, discount: Discount, P: Real, at: Real, until: Real = math.inf
+) -> Real:
+    items = (item for item in policy.items if item.account != "premium")
+    return sum(item.size(P) * present_value(item.flow, life, discount, at, until) for item in items)
+
+
+def _zillmer(policy: Contract, life: Status, discount: Discount) -> Contract:
+    """The net premium, raised so as to recover the extra first-year expense."""
+    extra, net = zillmer_allowance(policy, life, discount), policy.net()
+    P = fair_premium(net, life, discount)
+    raised = P + extra / present_value(policy.premiums, life, discount)
+    return _paid_for_by(net, P, Item("premium", policy.premiums, -raised))
+
+
+def zillmer_allowance(policy: Contract, life: Status, discount: Discount) -> Real:
+    """How much more the first year costs than a later one."""
+    costs, premiums = policy.expenses, policy.premiums
+    if costs is None:
+        raise ActTablesError(
+            "method='zillmer' spreads the initial expenses over the premiums, so it needs them: "
+            "pass, say, expenses=at.Expenses(initial_per_amount=0.035)"
+        )
+    first_year = fair_premium(policy, life, discount) * present_value(
+        premiums, life, discount, until=1.0
+    )
+    return (
+        (costs.initial - costs.renewal)
+        + (costs.initial_per_amount - costs.renewal_per_amount) * policy.amount
+        + (costs.initial_pct - costs.renewal_pct) * first_year
+    )
+
+
+MODIFIED = {"fpt": _preliminary_term, "zillmer": _zillmer}
+"""Methods that set their own premiums. Each gives a contract whose reserve is the method's."""

@@ -1,0 +1,1 @@
+"""Annuities-certain, and the tables of them."""

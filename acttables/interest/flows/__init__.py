@@ -1,0 +1,1 @@
+"""Cash flows: their values and their yields."""

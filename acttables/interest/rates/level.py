@@ -1,0 +1,245 @@
+"""A level rate of compound interest, in each of its forms."""
+
+import reprlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from acttables.arrays import Floats, Real, Values
+from acttables.arrays.arguments import as_flag, as_floats, elementwise, like
+from acttables.arrays.checks import positive
+from acttables.errors import ActTablesError, choose, require, show
+from acttables.interest.rates import conversions
+from acttables.interest.rates.conversions import check_times
+from acttables.interest.rates.discount import Flat
+from acttables.interest.rates.percent import above_total_loss, read_rate
+from acttables.interest.rates.time_value import Formula, TimeValue, apply
+
+_TO_I: dict[str, Callable[[Floats], Any]] = {
+    "i": lambda i: i,
+    "d": lambda d: d / (1 - d),
+    "v": lambda v: (1 - v) / v,
+    "delta": np.expm1,
+}
+_FROM_I: dict[str, Callable[[Floats], Any]] = {
+    "d": lambda i: i / (1 + i),
+    "v": lambda i: 1 / (1 + i),
+    "delta": np.log1p,
+}
+
+
+class Interest(TimeValue):
+    """A level rate of compound interest, or an array of them.
+
+    Give one of the effective rate `i`, the rate of discount `d`, the discount factor `v` and the
+    force `delta`. Here a rate of 1 or more is taken as meant.
+
+    Examples
+    --------
+    >>> r = at.Interest("6%")
+    >>> round(r.d, 6), round(r.delta, 6), round(r.i_m(12), 6)
+    (0.056604, 0.058269, 0.058411)
+    """
+
+    def __init__(
+        self, i: object = None, *, d: object = None, v: object = None, delta: object = None
+    ) -> None:
+        forms = {"i": i, "d": d, "v": v, "delta": delta}
+        named = [name for name, value in forms.items() if value is not None]
+        require(len(named) == 1, "give just one of i, d, v and delta")
+        name = named[0]
+        given = read_rate(name, forms[name], meant=True)
+        values = np.array(as_floats(name, given))
+        if name == "d":
+            require(~(values >= 1), "d must be below 1 (100%), not {d}", d=values)
+        if name == "v":
+            require(~(values <= 0), "v must be more than 0, not {v}", v=values)
+        with np.errstate(all="ignore"):
+            rates = np.asarray(_TO_I[name](values))
+        if name != "i":
+            require(~np.isinf(rates), f"{name}={{value}} is an infinite rate", value=values)
+        above_total_loss("i", rates)
+        self._forms = {name: values, "i": rates}
+        self._index = given.index if isinstance(given, pd.Series) else None
+
+    @classmethod
+    def nominal(cls, rate: object, m: object = 12) -> "Interest":
+        """From i(m), a yearly rate convertible m times a year: 1 + i = (1 + i(m)/m)^m.
+
+        >>> round(at.Interest.nominal(0.05, m=4).accumulate(3), 6)
+        1.160755
+        """
+        return cls._convertible(rate, m, 1)
+
+    @classmethod
+    def nominal_discount(cls, rate: object, m: object = 12) -> "Interest":
+        """From d(m), a yearly rate of discount convertible m times a year: v = (1 - d(m)/m)^m."""
+        return cls._convertible(rate, m, -1)
+
+    @property
+    def i(self) -> Values:
+        """The effective yearly rate."""
+        return self._form("i")
+
+    @property
+    def d(self) -> Values:
+        """The rate of discount, i / (1+i)."""
+        return self._form("d")
+
+    @property
+    def v(self) -> Values:
+        """The discount factor, 1 / (1+i)."""
+        return self._form("v")
+
+    @property
+    def delta(self) -> Values:
+        """The force of interest, ln(1+i)."""
+        return self._form("delta")
+
+    @property
+    def approximate_delta(self) -> Values:
+        """√(i d), which is a little further from zero than δ is."""
+        return apply(self, lambda flat: conversions.approximate_force(flat.delta), {})
+
+    def i_m(self, m: object) -> Values:
+        """The nominal rate convertible m times a year: i(m) = m ((1+i)^(1/m) - 1)."""
+        return self._for_times(conversions.nominal, m)
+
+    def d_m(self, m: object) -> Values:
+        """The nominal rate of discount: d(m) = m (1 - v^(1/m))."""
+        return self._for_times(lambda delta, m: conversions.nominal(delta, -m), m)
+
+    def alpha(self, m: object) -> Values:
+        """α(m) = i d / (i(m) d(m)). Under UDD, ä(m)_x = α(m) ä_x - β(m)."""
+        return self._for_times(conversions.alpha, m)
+
+    def beta(self, m: object) -> Values:
+        """β(m) = (i - i(m)) / (i(m) d(m))."""
+        return self._for_times(conversions.beta, m)
+
+    def mthly_factor(self, m: object, *, due: bool = False, method: str = "exact") -> Values:
+        """What turns a yearly annuity into an m-thly one: i/i(m), or if `due`, d/d(m).
+
+        The "usual" approximation, 1 + i(m-1)/2m, is never too low, and the "closer" one,
+        (1+i)^((m-1)/2m), is never too high. If `due`, each has -d in place of i.
+
+        >>> at.Interest(0.06).mthly_factor(12, method=["closer", "exact", "usual"]).round(6)
+        array([1.027066, 1.027211, 1.0275  ])
+        """
+
+        def factor(delta: Real, m: Real, due: object, method: object) -> Real:
+            return conversions.mthly_factor(delta, m, as_flag("due", due), method)
+
+        return self._for_times(factor, m, due=due, method=method)
+
+    def doubling_time(self, multiple: object = 2, *, method: str = "exact") -> Values:
+        """The years in which money doubles: ln 2 / δ, or if "approximate", ln 2 / √(i d).
+
+        With `multiple=3` it is the time to triple.
+
+        >>> round(at.Interest(0.08).doubling_time(), 4)
+        9.0065
+        """
+
+        def years(flat: Flat, multiple: Real, method: object) -> Real:
+            positive("multiple", multiple)
+            is_exact = choose("method", method, ("exact", "approximate")) == "exact"
+            force = flat.delta if is_exact else conversions.approximate_force(flat.delta)
+            time = np.where(multiple == 1, 0.0, np.log(multiple) / force)
+            return np.where((time >= 0) & np.isfinite(time), time, np.nan)
+
+        grows = "doubles" if np.all(np.equal(as_floats("multiple", multiple), 2)) else "gets there"
+        reason = f"money never {grows} at i={{i}}"
+        return apply(self, years, {"multiple": multiple}, {"method": method}, unsolved=reason)
+
+    def break_even(self, simple: object) -> Values:
+        """When this rate overtakes simple interest: the t > 0 at which 1 + simple·t = (1+i)^t.
+
+        >>> round(at.Interest.nominal(0.08, m=4).break_even(0.08), 9)
+        0.25
+        """
+        return apply(
+            self,
+            lambda flat, simple: conversions.break_even(flat.delta, simple),
+            {"simple": read_rate("simple", simple)},
+            unsolved="simple interest at {simple} and compound interest at {i} never cross",
+        )
+
+    def __repr__(self) -> str:
+        i = self._forms["i"]
+        return f"Interest({np.array2string(i, separator=', ') if i.ndim else show(float(i))})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Interest) and np.array_equal(self._forms["i"], other._forms["i"])
+
+    def __hash__(self) -> int:
+        return hash((self._forms["i"] + 0.0).tobytes())
+
+    @classmethod
+    def _convertible(cls, rate: object, m: object, sign: int) -> "Interest":
+        def force(rate: Real, m: Real) -> Real:
+            check_times(m)
+            require(
+                sign * rate / m > -1,
+                "a nominal rate of {rate} with m={m} takes 100% or more in each period",
+                rate=rate,
+                m=m,
+            )
+            return np.where(np.isinf(m), rate, sign * m * np.log1p(sign * rate / m))
+
+        made = cls(delta=elementwise(force, {"rate": read_rate("rate", rate, meant=True), "m": m}))
+        made._conversions = like(m, np.array(as_floats("m", m)))
+        return made
+
+    def _form(self, name: str) -> Values:
+        values = self._forms[name] if name in self._forms else _FROM_I[name](self._forms["i"])
+        if self._index is not None:
+            return pd.Series(values, index=self._index, copy=True)
+        return np.array(values) if np.ndim(values) else float(values)
+
+    def _for_times(self, function: Formula, m: object, **choices: object) -> Values:
+        def checked(flat: Flat, m: Real, **case: object) -> Any:
+            check_times(m)
+            return function(flat.delta, m, **case)
+
+        return apply(self, checked, {"m": m}, choices)
+
+    def _bind(self, formula: Formula) -> tuple[Formula, dict[str, object]]:
+        def at_rate(i: Real, **case: Any) -> Any:
+            return formula(Flat(np.log1p(i), i), **case)
+
+        return at_rate, {"i": self._forms["i"] if self._index is None else self.i}
+
+
+def as_interest(i: object, name: str = "i") -> TimeValue:
+    """Whatever may be passed as `i`."""
+    if isinstance(i, TimeValue):
+        return i
+    require(i is not None, f"{name} is needed here: give a rate such as 0.05 or '5%'")
+    if isinstance(i, list | tuple) and any(isinstance(item, Interest) for item in i):
+        return Interest([single_rate(item, name) for item in i])
+    rates = read_rate(name, i, hint=". If it is meant, pass at.Interest(rate)")
+    if name != "i":
+        above_total_loss(name, as_floats(name, rates))
+    return Interest(rates)
+
+
+def level_interest(i: object, name: str = "i") -> Interest:
+    """`i` where a curve will not do."""
+    rate = as_interest(i, name)
+    if not isinstance(rate, Interest):
+        raise ActTablesError(
+            f"{name} must be a level rate here, not a curve: pass a curve to the value itself, "
+            "as in t.act.a_x(65, i=curve)"
+        )
+    return rate
+
+
+def single_rate(i: object, name: str = "i") -> float:
+    """`i` where only one level rate will do."""
+    rate = level_interest(i, name).i
+    if not isinstance(rate, float) or np.isnan(rate):
+        raise ActTablesError(f"{name} must be a single rate here, not {reprlib.repr(i)}")
+    return rate

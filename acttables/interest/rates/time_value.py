@@ -1,0 +1,176 @@
+"""What a level rate and a curve have in common: moving money through time."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from acttables.arrays import Real, Values
+from acttables.arrays.arguments import as_floats, as_term, elementwise
+from acttables.arrays.checks import finite, not_negative
+from acttables.arrays.snapping import split
+from acttables.errors import choose
+from acttables.interest.annuities.terms import DIVERGES, certain
+from acttables.interest.annuities.varying import term_for
+from acttables.interest.rates.discount import Discount, Flat
+from acttables.interest.rates.percent import read_growth
+
+Formula = Callable[..., Any]
+
+_BLOCK = 2**15
+
+
+class TimeValue(ABC):
+    """Compound interest, at a level rate or along a curve."""
+
+    _conversions: object = 1
+    """How many times a year interest is added."""
+
+    @abstractmethod
+    def _bind(self, formula: Formula) -> tuple[Formula, dict[str, object]]: ...
+
+    def accumulate(self, t: object, *, part_year: str = "compound") -> Values:
+        """What 1 grows to in t years: (1+i)^t, or with `part_year="simple"`, (1+i)^k (1 + s i).
+
+        For a nominal rate, k and s count its periods of conversion.
+
+        >>> round(at.Interest(0.06).accumulate(5.5, part_year="simple"), 6)
+        1.378372
+        """
+        return self._moved(t, part_year, 1)
+
+    def discount(self, t: object, *, part_year: str = "compound") -> Values:
+        """The value now of 1 due in t years: v^t, the reciprocal of `accumulate`.
+
+        >>> round(at.Interest(0.06).discount(10), 6)
+        0.558395
+        """
+        return self._moved(t, part_year, -1)
+
+    def a_n(
+        self,
+        n: object = None,
+        *,
+        due: bool = False,
+        defer: object = 0,
+        m: object = 1,
+        vary: object = None,
+        steps: object = 1,
+        growth: object = 0,
+        increase: object = 0,
+        every: object = 1,
+        method: str = "exact",
+    ) -> Values:
+        """An annuity-certain of 1 a year: a_n = (1 - v^n) / i.
+
+        Parameters
+        ----------
+        n
+            The term in years; `None` or `math.inf` is for ever. At a level rate it may be any
+            fraction, and the formula above then holds as it stands.
+        due, defer, m, vary, steps, growth
+            As in `a_x`. A level annuity also takes m = 1/r, which pays r every r years.
+            `vary` may also be a function of time, which gives the yearly rate of payment then.
+        increase
+            Added to the 1 in each later year.
+        every
+            Pays 1 every so many years. `vary` and `growth` then go by the payment.
+        method
+            "exact", or the yearly value times an approximate `mthly_factor`: "usual" or "closer".
+
+        Examples
+        --------
+        >>> round(at.Interest(0.06125).a_n(30, m=12), 6)
+        13.959878
+        """
+        return apply(
+            self,
+            lambda discount, **case: certain(**case, vary=vary).present(discount),
+            *annuity_terms(n, due, defer, m, vary, steps, growth, every, method, increase),
+            unsolved=DIVERGES,
+            block=_BLOCK,
+        )
+
+    def s_n(
+        self,
+        n: object = None,
+        *,
+        due: bool = False,
+        defer: object = 0,
+        m: object = 1,
+        vary: object = None,
+        steps: object = 1,
+        growth: object = 0,
+        increase: object = 0,
+        every: object = 1,
+        method: str = "exact",
+    ) -> Values:
+        """The annuity `a_n` accumulated to the end of its term: s_n = ((1+i)^n - 1) / i.
+
+        >>> round(at.Interest(0.06).s_n(2), 6)
+        2.06
+        """
+        return apply(
+            self,
+            lambda discount, **case: certain(**case, vary=vary).accumulated(discount),
+            *annuity_terms(n, due, defer, m, vary, steps, growth, every, method, increase),
+            unsolved="the accumulation over n={n} years is beyond the range of a float",
+            block=_BLOCK,
+        )
+
+    def _moved(self, t: object, part_year: str, power: int) -> Values:
+        numbers = {"t": t, "m": self._conversions}
+        return apply(self, _accumulation, numbers, {"part_year": part_year, "power": power})
+
+
+def bind(rate: TimeValue, formula: Formula) -> tuple[Formula, dict[str, object]]:
+    """`formula(discount, ...)` as a formula of plain numbers, and those that the rate adds."""
+    return rate._bind(formula)
+
+
+def apply(
+    rate: TimeValue,
+    formula: Formula,
+    numbers: Mapping[str, object],
+    choices: Mapping[str, object] | None = None,
+    *,
+    optional: Collection[str] = (),
+    unsolved: str | None = None,
+    block: int | None = None,
+) -> Values:
+    """`formula(discount, ...)` for every case, as `elementwise` does it."""
+    bound, own = bind(rate, formula)
+    return elementwise(
+        bound, {**own, **numbers}, choices, optional=optional, unsolved=unsolved, block=block
+    )
+
+
+def annuity_terms(
+    n: object,
+    due: object,
+    defer: object,
+    m: object,
+    vary: object,
+    steps: object,
+    growth: object,
+    every: object,
+    method: object = "exact",
+    increase: object = 0,
+) -> tuple[dict[str, object], dict[str, object]]:
+    """The numbers and the choices of `certain`."""
+    term = as_term(n if callable(vary) else term_for(vary, n, as_floats("every", every)))
+    numbers = {"n": term, "defer": defer, "growth": read_growth(growth), "increase": increase}
+    return numbers, {"due": due, "m": m, "steps": steps, "every": every, "method": method}
+
+
+def _accumulation(discount: Discount, t: Real, m: Real, part_year: object, power: int) -> Real:
+    finite("t", t)
+    is_simple = choose("part_year", part_year, ("compound", "simple")) == "simple"
+    if is_simple or not isinstance(discount, Flat):
+        not_negative("t", t)
+    if not is_simple:
+        return np.asarray(np.exp(power * discount.log(t)))
+    k, s = split(t * m)
+    whole, last = np.exp(discount.log(k / m)), 1 + s * np.expm1(discount.after(k / m).log(1 / m))
+    return np.where(np.isinf(m), np.exp(discount.log(t)), whole * last) ** power

@@ -1,0 +1,1 @@
+"""The working behind a value, in the symbols of the textbook."""

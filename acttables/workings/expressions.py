@@ -1,0 +1,82 @@
+"""Expressions that can be shown as plain text or as LaTeX."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from acttables.notation import Symbol, latex
+
+
+class Shown(NamedTuple):
+    text: str
+    latex: str
+    is_sum: bool = False
+
+    @classmethod
+    def of(cls, symbol: Symbol) -> "Shown":
+        return cls(symbol.text(), symbol.formula())
+
+    def bracketed(self) -> "Shown":
+        return Shown(f"({self.text})", rf"\left({self.latex}\right)") if self.is_sum else self
+
+    def over(self, other: "Shown") -> "Shown":
+        below = f"({other.text})" if " " in other.text else other.text
+        return Shown(
+            f"{self.bracketed().text} / {below}", rf"\frac{{{self.latex}}}{{{other.latex}}}"
+        )
+
+    def times(self, other: "Shown") -> "Shown":
+        a, b = self.bracketed(), other.bracketed()
+        return Shown(f"{a.text} × {b.text}", rf"{a.latex} \times {b.latex}")
+
+
+def number(value: float) -> Shown:
+    """To eight figures, or to the cent."""
+    text = f"{value:.2f}".removesuffix(".00") if 1e6 <= abs(value) < 1e15 else f"{value:.8g}"
+    figures, _, power = text.partition("e")
+    return Shown(text, rf"{figures} \cdot 10^{{{int(power)}}}" if power else text, value < 0)
+
+
+def combination(terms: Iterable[tuple[float, Shown]]) -> Shown:
+    """Σ coefficient × term, with those that are added first."""
+    kept = sorted(((size, term) for size, term in terms if size), key=lambda pair: pair[0] < 0)
+    text = formula = ""
+    for size, term in kept:
+        is_bare = math.isclose(abs(size), 1, rel_tol=1e-12)
+        part = (
+            (term.bracketed() if size < 0 else term) if is_bare else number(abs(size)).times(term)
+        )
+        sign = " - " if size < 0 else " + "
+        text, formula = text + sign + part.text, formula + sign + part.latex
+    is_sum = len(kept) > 1 or any(term.is_sum or size < 0 for size, term in kept)
+    return Shown(
+        text.removeprefix(" + ").strip() or "0", formula.removeprefix(" + ") or "0", is_sum
+    )
+
+
+@dataclass(frozen=True, repr=False)
+class Working:
+    """A result, `value`, with the steps that led to it."""
+
+    value: float
+    _steps: Sequence[Sequence[Shown]]
+    _basis: str
+
+    def __repr__(self) -> str:
+        lines = []
+        for name, *forms in self._steps:
+            leads = [name.text, *[" " * len(name.text)] * len(forms)]
+            lines += [f"{lead} = {form.text}" for lead, form in zip(leads, forms, strict=False)]
+        return "\n".join([*lines, f"({self._basis})"])
+
+    def _repr_latex_(self) -> str:
+        lines = []
+        for name, *forms in self._steps:
+            joint = " = " if sum(len(form.text) for form in forms) < 90 else r" \\[4pt] &= "
+            lines.append(f"{name.latex} &= {joint.join(form.latex for form in forms)}")
+        # MathJax takes no escapes inside \text, so what would need one is left out.
+        note = "".join(c if c == "%" or latex(c) == c else " " for c in self._basis)
+        note = rf"\text{{{note}}}".replace("%", r"}\%\text{")
+        steps = r" \\[4pt] ".join([*lines, rf"& \scriptstyle{{{note}}}"])
+        return rf"$\displaystyle \begin{{aligned}} {steps} \end{{aligned}}$"
