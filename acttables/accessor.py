@@ -1,22 +1,25 @@
 """The `.act` accessor: the public names, each handing on to the mathematics."""
 
 import os
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
 from acttables.arrays import Values
 from acttables.arrays.arguments import as_flag, as_term
-from acttables.contracts import reserves
+from acttables.contracts.contract import PolicyTerms
 from acttables.contracts.expenses import Expenses
-from acttables.contracts.loss import Loss, annuity_value, policy_loss
+from acttables.contracts.loss import Loss, annuity_value
 from acttables.errors import require
 from acttables.frames import adjusting, editing, inner_tables
 from acttables.frames.basis import basis_of
-from acttables.frames.calls import Call, Terms, benefit_terms, insurance_terms, policy_terms
+from acttables.frames.calls import Call, Terms, benefit_terms, insurance_terms
 from acttables.frames.remembering import remembered
+from acttables.interest.rates.time_value import Rate
 from acttables.mortality.life import Life
+from acttables.policy import Policy, policy_of
 from acttables.values import benefits
+from acttables.vocabulary import Fractional, Numbers, OneOrMany, Plan
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -409,25 +412,18 @@ class Act:
         terms = terms.choosing(cause=cause)
         return Call.on(self._frame, x, fractional, i, since).value(benefits.insurance, terms)
 
-    def premium(
+    def policy(
         self,
-        x: object = None,
-        n: object = None,
+        x: Numbers | None = None,
+        n: Numbers | None = None,
         *,
-        plan: object = None,
-        pay: object = None,
-        defer: object = 0,
-        m: object = 1,
-        benefit_m: object = 1,
-        amount: object = 1,
-        expenses: Expenses | None = None,
-        refund: str | None = None,
-        cause: str | None = None,
-        since: object = 0,
-        i: object = None,
-        fractional: str | None = None,
-    ) -> Values:
-        """The level yearly premium that pays for a policy: P = A / ä.
+        premium: Numbers | None = None,
+        since: Numbers = 0,
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
+        **terms: Unpack[PolicyTerms[Numbers, OneOrMany[Plan]]],
+    ) -> Policy:
+        """A policy on this table, with its `premium`, `reserve`, `schedule`, `loss` and `explain`.
 
         Parameters
         ----------
@@ -449,14 +445,45 @@ class Act:
         amount, cause
             On a decrement table, `cause` limits the cover to one cause; or `amount` is a dict by
             cause, with the key "maturity" for an endowment.
+        premium
+            The yearly premium that is charged, if not the fair one.
+
+        Examples
+        --------
+        >>> round(ilt.act.policy(35, amount=100_000).on(i=0.05).reserve(10), 2)
+        12047.58
+        """
+        call = Call.on(self._frame, x, fractional, i, since)
+        return policy_of(call, terms, x=x, n=n, premium=premium, since=since)
+
+    def premium(
+        self,
+        x: object = None,
+        n: object = None,
+        *,
+        plan: object = None,
+        pay: object = None,
+        defer: object = 0,
+        m: object = 1,
+        benefit_m: object = 1,
+        amount: object = 1,
+        expenses: Expenses | None = None,
+        refund: str | None = None,
+        cause: str | None = None,
+        since: object = 0,
+        i: object = None,
+        fractional: str | None = None,
+    ) -> Values:
+        """The level yearly premium that pays for a policy: P = A / ä.
+
+        It is `policy(...).premium`, in short.
 
         Examples
         --------
         >>> round(ilt.act.premium(47, 20, plan="endowment", amount=1000), 3)
         30.538
         """
-        terms = policy_terms(n, plan, pay, defer, m, benefit_m, amount, expenses, refund, cause)
-        return Call.on(self._frame, x, fractional, i, since).value(reserves.premium, terms)
+        return self._policy(locals())._fair
 
     def reserve(
         self,
@@ -481,24 +508,14 @@ class Act:
     ) -> Values:
         """The reserve at duration t, just before a premium then due: tV = A_(x+t) - P ä_(x+t).
 
-        Parameters
-        ----------
-        x, n, plan, pay, defer, m, benefit_m, amount, expenses, refund
-            The policy at issue, as in `premium`.
-        premium
-            The yearly premium that is charged, if not the one that `premium` gives.
-        method
-            "prospective", "retrospective", "fpt" (full preliminary term) or "zillmer".
+        It is `policy(...).reserve(t, method)`, in short.
 
         Examples
         --------
         >>> round(ilt.act.reserve(35, 10, amount=100_000), 2)
         8319.13
         """
-        terms = policy_terms(n, plan, pay, defer, m, benefit_m, amount, expenses, refund, cause)
-        terms = terms.plus(t=t, premium=premium).choosing(method=method)
-        call = Call.on(self._frame, x, fractional, i, since)
-        return (call.reaching(t) if x is None else call).value(reserves.reserve, terms)
+        return self._policy(locals()).reserve(t, method)
 
     def schedule(
         self,
@@ -519,10 +536,7 @@ class Act:
         i: object = None,
         fractional: str | None = None,
     ) -> pd.DataFrame:
-        """One policy year by year, with the arguments of `reserve`. In each row,
-
-        opening_reserve + premium - expenses - survival_benefit + interest - cost_of_insurance
-        = reserve, and cost_of_insurance = qx · amount_at_risk.
+        """One policy year by year: `policy(...).schedule()`, in short.
 
         >>> years = ilt.act.schedule(47, 2, plan="endowment", amount=1000)
         >>> years[["premium", "interest", "cost_of_insurance", "reserve"]].round(2)
@@ -531,8 +545,7 @@ class Act:
         1      459.13     27.55                2.4   484.27
         2      459.13     56.60                0.0  1000.00
         """
-        terms = policy_terms(n, plan, pay, defer, m, benefit_m, amount, expenses, refund, cause)
-        return Call.on(self._frame, x, fractional, i, since).schedule(terms.plus(premium=premium))
+        return self._policy(locals()).schedule()
 
     def loss(
         self,
@@ -561,10 +574,7 @@ class Act:
         >>> round(ilt.act.loss(35, t=10, amount=100_000).mean, 2)
         8319.13
         """
-        terms = policy_terms(n, plan, pay, defer, m, benefit_m, amount, expenses, refund, cause)
-        call = Call.on(self._frame, x, fractional, i, since)
-        call = call.reaching(t) if x is None else call
-        return call.distribution(policy_loss, terms.plus(t=t, premium=premium))
+        return self._policy(locals()).loss(t)
 
     def value(self, policies: "Policies", **options: Any) -> Any:
         """The `premium` and `reserve` of each row of a frame of policies, as `at.value` gives them.
@@ -617,3 +627,8 @@ class Act:
         terms = benefit_terms(n, defer, m, vary, steps, growth, due=due)
         call = Call.on(self._frame, x, fractional, i, since)
         return call.distribution(annuity_value, terms.plus(certain=certain))
+
+    def _policy(self, arguments: dict[str, Any]) -> Policy:
+        """From all the arguments of one of the short forms."""
+        basis = (arguments[name] for name in ("x", "fractional", "i", "since"))
+        return Policy(Call.on(self._frame, *basis), arguments)

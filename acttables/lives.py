@@ -1,21 +1,23 @@
 """Two lives: the public names, each handing on to the mathematics."""
 
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
 from acttables.arrays import Real, Values
-from acttables.arrays.arguments import as_term, elementwise
+from acttables.arrays.arguments import as_term
 from acttables.contracts import two_lives
+from acttables.contracts.contract import PolicyTerms
 from acttables.contracts.expenses import Expenses
-from acttables.errors import ActTablesError, choose, require
-from acttables.frames.calls import OPTIONAL, Terms, benefit_terms, insurance_terms, policy_terms
+from acttables.contracts.two_lives import Couple
+from acttables.errors import choose, require
+from acttables.frames.calls import Call, Terms, benefit_terms, insurance_terms
 from acttables.frames.recognising import table_of
-from acttables.interest.rates.level import as_interest
-from acttables.interest.rates.percent import percent
-from acttables.interest.rates.time_value import Formula, TimeValue, bind
-from acttables.mortality.life import Life
+from acttables.interest.rates.discount import Discount
+from acttables.interest.rates.time_value import Formula, Rate
+from acttables.policy import Policy, policy_of
 from acttables.values import benefits
+from acttables.vocabulary import Covered, Fractional, Numbers, OneOrMany, PaidWhile, Plan
 
 
 class Lives:
@@ -48,7 +50,9 @@ class Lives:
         fractional: str | None = None,
     ) -> Values:
         """The probability that the status survives t years: tp_xy = tp_x · tp_y."""
-        return self._probability(benefits.survival, x, y, Terms({"t": t}), status, i, fractional)
+        return self._call(x, y, i, fractional).probability(
+            _over(benefits.survival), Terms({"t": t}).choosing(status=status)
+        )
 
     def q_xy(
         self,
@@ -63,7 +67,9 @@ class Lives:
     ) -> Values:
         """The probability that the status fails in the t years after `defer`."""
         terms = Terms({"t": t, "defer": defer})
-        return self._probability(benefits.failure, x, y, terms, status, i, fractional)
+        return self._call(x, y, i, fractional).probability(
+            _over(benefits.failure), terms.choosing(status=status)
+        )
 
     def e_xy(
         self,
@@ -78,7 +84,9 @@ class Lives:
     ) -> Values:
         """The expected years that the status survives, within n."""
         terms = Terms({"n": as_term(n)}, {"complete": complete})
-        return self._probability(benefits.expectation, x, y, terms, status, i, fractional)
+        return self._call(x, y, i, fractional).probability(
+            _over(benefits.expectation), terms.choosing(status=status)
+        )
 
     def E_xy(
         self,
@@ -92,7 +100,7 @@ class Lives:
     ) -> Values:
         """The pure endowment of 1 if the status survives n years: v^n np_xy."""
         formula = _over(benefits.pure_endowment)
-        return self._value(formula, x, y, Terms({"n": n}, {"status": status}), i, fractional)
+        return self._call(x, y, i, fractional).value(formula, Terms({"n": n}, {"status": status}))
 
     def a_xy(
         self,
@@ -116,8 +124,8 @@ class Lives:
         terms = benefit_terms(
             n, defer, m, vary, steps, growth, due=due, method=method, status=status
         )
-        return self._value(
-            _over(benefits.annuity), x, y, terms.plus(certain=certain), i, fractional
+        return self._call(x, y, i, fractional).value(
+            _over(benefits.annuity), terms.plus(certain=certain)
         )
 
     def A_xy(
@@ -140,7 +148,7 @@ class Lives:
         """An insurance of 1 when the status fails: A_xy = Σ v^(k+1) k|q_xy."""
         terms = insurance_terms(n, endowment, defer, m, vary, steps, growth, moment)
         terms = terms.choosing(status=status)
-        return self._value(_over(benefits.insurance), x, y, terms, i, fractional)
+        return self._call(x, y, i, fractional).value(_over(benefits.insurance), terms)
 
     def reversionary(
         self,
@@ -167,7 +175,9 @@ class Lives:
         """
         terms = benefit_terms(n, defer, m, vary, steps, growth, due=due, method=method)
         terms = terms.plus(certain=0).choosing(status="reversionary")
-        return self._value(_over(benefits.annuity, ("reversionary",)), x, y, terms, i, fractional)
+        return self._call(x, y, i, fractional).value(
+            _over(benefits.annuity, ("reversionary",)), terms
+        )
 
     def contingent(
         self,
@@ -194,7 +204,7 @@ class Lives:
         """
         terms = insurance_terms(n, False, defer, m, vary, steps, growth, moment)
         formula = _over(benefits.insurance, ("first", "second"), "order")
-        return self._value(formula, x, y, terms.choosing(status=order), i, fractional)
+        return self._call(x, y, i, fractional).value(formula, terms.choosing(status=order))
 
     def premium(
         self,
@@ -222,66 +232,41 @@ class Lives:
         >>> round(at.Lives(ilt).premium(65, 65, amount=1000), 2)
         70.7
         """
-        require(
-            not hasattr(amount, "keys") or isinstance(amount, pd.Series),
-            "two lives take one amount",
-        )
-        terms = policy_terms(n, plan, pay, defer, m, benefit_m, amount, expenses, None)
-        terms = terms.choosing(status=status, paid_while=paid_while)
-        return self._value(two_lives.premium, x, y, terms, i, fractional)
+        return Policy(self._call(x, y, i, fractional), locals())._fair
+
+    def policy(
+        self,
+        x: Numbers,
+        y: Numbers,
+        n: Numbers | None = None,
+        *,
+        status: OneOrMany[Covered] = "joint",
+        paid_while: OneOrMany[PaidWhile] | None = None,
+        premium: Numbers | None = None,
+        since: Numbers = 0,
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
+        **terms: Unpack[PolicyTerms[Numbers, OneOrMany[Plan]]],
+    ) -> Policy:
+        """A policy on the two lives, whose reserves, schedules and losses go by who is alive.
+
+        `status` and `paid_while` are as in `premium`, and the rest as in `t.act.policy`.
+
+        >>> couple = at.Lives(ilt).policy(60, 58, status="last", amount=100_000)
+        >>> couple.reserve(10, state=["both", "first", "second"]).round(2)
+        array([18144.46, 35652.63, 31617.3 ])
+        """
+        call = self._call(x, y, i, fractional)._replace(since=since)
+        others = {"status": status, "paid_while": paid_while, "premium": premium, "since": since}
+        return policy_of(call, terms, x=x, n=n, **others)
 
     def __repr__(self) -> str:
         names = (table_of(frame).basis.get("name") or "a table" for frame in self._frames)
         return f"Lives({', '.join(names)})"
 
-    def _probability(
-        self,
-        formula: Formula,
-        x: object,
-        y: object,
-        terms: Terms,
-        status: str,
-        i: object,
-        fractional: object,
-    ) -> Values:
-        if i is not None:
-            as_interest(i)
-        return self._each(_over(formula), x, y, terms.choosing(status=status), fractional)
-
-    def _value(
-        self, formula: Formula, x: object, y: object, terms: Terms, i: object, fractional: object
-    ) -> Values:
-        bound, rate = bind(
-            self._interest(i), lambda discount, x, y, **case: formula(x, y, discount, **case)
-        )
-        return self._each(bound, x, y, terms.plus(**rate), fractional)
-
-    def _each(
-        self, formula: Formula, x: object, y: object, terms: Terms, fractional: object
-    ) -> Values:
-        first, second = (table_of(frame) for frame in self._frames)
-
-        def for_pair(x: Real, y: Real, fractional: object, **case: Any) -> Any:
-            one, other = first.life(x, fractional), second.life(y, fractional)
-            one.check_alive()
-            other.check_alive()
-            return formula(x=one, y=other, **case, **terms.fixed)
-
-        numbers, choices = (
-            {"x": x, "y": y, **terms.numbers},
-            {"fractional": fractional, **terms.choices},
-        )
-        return elementwise(for_pair, numbers, choices, optional=OPTIONAL)
-
-    def _interest(self, i: object) -> TimeValue:
-        tables = [table_of(frame) for frame in self._frames]
-        rates = [table.basis.get("i") for table in tables]
-        if i is None and rates[0] != rates[1]:
-            one, other = ("none" if rate is None else percent(rate) for rate in rates)
-            raise ActTablesError(
-                f"the two tables have different rates of interest, {one} and {other}: pass i="
-            )
-        return tables[0].interest(i)
+    def _call(self, x: object, y: object, i: object, fractional: object) -> Call:
+        first, second = map(table_of, self._frames)
+        return Call(first, x, fractional, i, 0, second, y)
 
 
 def _over(
@@ -289,8 +274,8 @@ def _over(
 ) -> Formula:
     """A formula for one status, summed over the parts of the status that is asked for."""
 
-    def summed(x: Life, y: Life, *discount: object, status: object, **case: Any) -> Real:
-        parts = two_lives.parts(x, y, choose(name, status, statuses))
-        return two_lives.summed(parts, lambda part: formula(part, *discount, **case))
+    def summed(couple: Couple, *discount: Discount, status: str, **case: Any) -> Real:
+        signs = two_lives.SIGNS[choose(name, status, statuses)]
+        return couple.summed(signs, lambda part: formula(part, *discount, **case))
 
     return summed

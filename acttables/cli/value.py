@@ -14,7 +14,7 @@ from acttables.cli.options import (
     pick_of,
     table_of,
 )
-from acttables.contracts.terms import TERMS
+from acttables.contracts.contract import TERMS
 from acttables.errors import require
 from acttables.files.paths import check_not_input
 from acttables.portfolios.basis import Tables

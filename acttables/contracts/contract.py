@@ -1,13 +1,22 @@
 """A policy as a list of what is paid, by whom and when.
 
-Premiums, reserves, schedules and losses all read this one list, so a new kind of plan is added
-here alone.
+Premiums, reserves, schedules and losses all read this one list, so a new plan or a new term is
+added here alone: declare it in `PolicyTerms`, and take it in `contract`.
 """
 
 import math
 from collections.abc import Mapping
 from functools import reduce
-from typing import Literal, NamedTuple
+from typing import (
+    Annotated,
+    Generic,
+    Literal,
+    NamedTuple,
+    TypedDict,
+    TypeVar,
+    get_args,
+    get_type_hints,
+)
 
 import numpy as np
 
@@ -19,20 +28,61 @@ from acttables.errors import ActTablesError, choose, require, show, warn
 from acttables.interest.annuities.varying import Amounts
 from acttables.values.payments import Annuity, Insurance
 from acttables.values.summation import Lump, Stream
+from acttables.vocabulary import Plan, Refund
 
-PLANS = ("whole_life", "term", "endowment", "pure_endowment", "annuity")
+PLANS: tuple[str, ...] = get_args(Plan)
 MATURITY = "maturity"
 
 Account = Literal["premium", "expenses", "death", "survival"]
+Role = Literal["premiums", "benefit", "policy"]
+N = TypeVar("N")
+P = TypeVar("P")
+
+
+class Term(NamedTuple):
+    """How a term is given, and what it is when it is not.
+
+    A `number` may differ from case to case within one formula. Each value of a `choice` has a
+    formula of its own. An `object` is a choice that is never taken for an array.
+    """
+
+    role: Literal["number", "choice", "object"]
+    unit: Literal["years", "times a year", "money", "rate", "count", "date", "word"]
+    default: float | None = None
+    default_in_words: str | None = None
+
+
+class PolicyTerms(TypedDict, Generic[N, P], total=False):
+    """The terms of a policy after `n`, with numbers as N and plans as P: one of each, or many."""
+
+    plan: Annotated[P | None, Term("choice", "word", None, "whole life")]
+    pay: Annotated[N | None, Term("number", "years", None, "premiums throughout")]
+    defer: Annotated[N, Term("number", "years", 0, "none")]
+    m: Annotated[N, Term("choice", "times a year", 1, "yearly premiums")]
+    benefit_m: Annotated[N, Term("choice", "times a year", 1, "yearly benefits")]
+    amount: Annotated[N | Mapping[str, N], Term("number", "money", 1)]
+    expenses: Annotated[Expenses | None, Term("object", "word", None, "none")]
+    refund: Annotated[Refund | None, Term("object", "word", None, "none")]
+    cause: Annotated[str | None, Term("choice", "word", None, "any")]
+
+
+TERMS: dict[str, Term] = {"n": Term("number", "years", None, "for life")} | {
+    name: hint.__metadata__[0]
+    for name, hint in get_type_hints(PolicyTerms, include_extras=True).items()
+}
 
 
 class Item(NamedTuple):
-    """An outgo of `fixed + per_premium * P` times a flow. Premiums are a negative outgo."""
+    """An outgo of `fixed + per_premium * P` times a flow. Premiums are a negative outgo.
+
+    On two lives, the `role` says whose survival it hangs on.
+    """
 
     account: Account
     flow: Stream | Lump
     fixed: Real = 0.0
     per_premium: Real = 0.0
+    role: Role = "benefit"
 
     def size(self, premium: Real) -> Real:
         return self.fixed + self.per_premium * premium
@@ -89,7 +139,7 @@ def contract(
     end = defer + n
     premiums = Stream(Annuity(times), term=_premium_term(kind, pay, defer, end, times))
     benefits = _benefits(kind, defer, n, benefit_times, claims, maturity)
-    items = [Item("premium", premiums, per_premium=-1.0), *benefits]
+    items = [Item("premium", premiums, per_premium=-1.0, role="premiums"), *benefits]
     if refunded:
         until = defer if kind == "annuity" else end
         items += _refund(
@@ -223,11 +273,13 @@ def _expenses(
 ) -> list[Item]:
     first_year = premiums._replace(term=np.minimum(premiums.term, 1.0))
     later_years = Stream(Annuity(), term=end, skip=1.0)
+    initial = costs.initial + costs.initial_per_amount * amount
+    renewal = costs.renewal + costs.renewal_per_amount * amount
     items = [
-        Item("expenses", Lump(0.0), costs.initial + costs.initial_per_amount * amount),
-        Item("expenses", later_years, costs.renewal + costs.renewal_per_amount * amount),
-        Item("expenses", first_year, per_premium=costs.initial_pct),
-        Item("expenses", premiums._replace(skip=1.0), per_premium=costs.renewal_pct),
+        Item("expenses", Lump(0.0), initial, role="policy"),
+        Item("expenses", later_years, renewal, role="policy"),
+        Item("expenses", first_year, 0.0, costs.initial_pct, "premiums"),
+        Item("expenses", premiums._replace(skip=1.0), 0.0, costs.renewal_pct, "premiums"),
     ]
     for benefit in benefits if costs.claim else []:
         flow, payments_a_year = benefit.flow, 1.0

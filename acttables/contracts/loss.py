@@ -10,15 +10,20 @@ import numpy as np
 from acttables.arrays import Floats, Ints, Real, Values
 from acttables.arrays.arguments import Arguments, elementwise
 from acttables.arrays.batches import distinct, shape_of, take
-from acttables.contracts.contract import Item, contract
+from acttables.contracts.contract import Item
 from acttables.contracts.reserves import check_duration, premium_charged
+from acttables.contracts.two_deaths import Atoms, by_both_deaths
+from acttables.contracts.two_lives import Couple, Cover, alive, in_state, insured
 from acttables.errors import require
 from acttables.interest.rates.discount import Discount, v
-from acttables.mortality.life import Life
+from acttables.mortality.joint import LastSurvivor
+from acttables.mortality.life import Life, Lifetime
 from acttables.values.benefits import life_annuity
 from acttables.values.distribution import Distribution
 from acttables.values.outcomes import dates, realised
 from acttables.values.summation import Lump
+
+Random = Distribution | Atoms
 
 
 class Loss:
@@ -31,9 +36,9 @@ class Loss:
     (155.33, 0.2977, 304.07)
     """
 
-    def __init__(self, arguments: Arguments, build: Callable[..., Distribution]) -> None:
+    def __init__(self, arguments: Arguments, build: Callable[..., Random]) -> None:
         self._arguments = arguments
-        self._distributions: list[Distribution] = []
+        self._distributions: list[Random] = []
         self._which = np.full(arguments.size, np.nan)
         with np.errstate(all="ignore"):
             for where, group in arguments.groups():
@@ -60,12 +65,12 @@ class Loss:
 
     def cdf(self, value: object) -> Values:
         """The probability of `value` or less."""
-        return self._each(Distribution.cdf, value=value)
+        return self._each(lambda distribution, levels: distribution.cdf(levels), value=value)
 
     def quantile(self, p: object) -> Values:
         """The least value whose cdf is `p` or more."""
 
-        def checked(distribution: Distribution, share: Floats) -> Floats:
+        def checked(distribution: Random, share: Floats) -> Floats:
             require((share >= 0) & (share <= 1), "p must lie between 0 and 1, not {p}", p=share)
             return distribution.quantile(share)
 
@@ -76,7 +81,7 @@ class Loss:
             return f"Loss(shape={self._arguments.shape})"
         return f"Loss(mean={self.mean:.6g}, std={self.std:.6g})"
 
-    def _each(self, measure: Callable[[Distribution, Floats], Real], **given: object) -> Values:
+    def _each(self, measure: Callable[[Random, Floats], Real], **given: object) -> Values:
         def measured(loss: Real, **case: Real) -> Floats:
             which, level = np.broadcast_arrays(np.atleast_1d(loss), *(case.values() or [0.0]))
             result = np.empty(which.shape)
@@ -89,13 +94,26 @@ class Loss:
 
 
 def policy_loss(
-    life: Life, discount: Discount, t: Real, premium: Real | None, **terms: Any
-) -> Distribution:
-    policy = contract(**terms)
-    check_duration(policy, life, t)
-    P = premium_charged(policy, life, discount, premium)
+    lives: Life | Couple,
+    discount: Discount,
+    t: Real,
+    premium: Real | None,
+    state: str | None,
+    **terms: Any,
+) -> Random:
+    policy, at_issue = insured(lives, **terms)
+    now, span = in_state(at_issue, state), (float(t), float(policy.end))
+    check_duration(policy, alive(now), t)
+    P = premium_charged(policy, at_issue, discount, premium)
     items = [item._replace(fixed=item.size(P)) for item in policy.items]
-    return _distribution(items, life, discount, float(t), float(policy.end))
+    if isinstance(now, Cover) and now.state == "both":
+        if set(now.statuses.values()) != {"last"}:
+            return by_both_deaths(items, now, discount, *span)
+        return _distribution(
+            items, LastSurvivor(now.couple.x.aged(t), now.couple.y.aged(t)), discount, *span
+        )
+    items = [item for item in items if not isinstance(now, Cover) or now.signs(item.role)]
+    return _distribution(items, alive(now).aged(t), discount, *span)
 
 
 def annuity_value(life: Life, discount: Discount, **terms: Any) -> Distribution:
@@ -109,10 +127,9 @@ def annuity_value(life: Life, discount: Discount, **terms: Any) -> Distribution:
 
 
 def _distribution(
-    items: Sequence[Item], life: Life, discount: Discount, t: float, end: float
+    items: Sequence[Item], life: Lifetime, discount: Discount, t: float, end: float
 ) -> Distribution:
-    """The value at time t of the items still to come."""
-    life = life.aged(t)
+    """The value at time t of the items still to come, on lives as they are then."""
     life.check_known(end - t)
     last = max(min(end - t, float(life.horizon())), 0.0)
 

@@ -1,34 +1,51 @@
 """Premiums by the equivalence principle, and reserves."""
 
 import math
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from acttables.arrays import Real
 from acttables.arrays.checks import not_negative
 from acttables.arrays.snapping import NEAR
-from acttables.contracts.contract import Contract, Item, contract
+from acttables.contracts.contract import Contract, Item
+from acttables.contracts.two_lives import Couple, Cover, Insured, alive, in_state, insured, worth
 from acttables.errors import ActTablesError, choose, require
 from acttables.interest.rates.discount import Discount
-from acttables.mortality.life import Status
+from acttables.mortality.life import Life, Status
 from acttables.values.summation import Lump, present_value
+from acttables.vocabulary import ReserveMethod
 
-METHODS = ("prospective", "retrospective", "fpt", "zillmer")
+METHODS = get_args(ReserveMethod)
 
 
 def method_name(method: object) -> str:
     return choose("method", method, METHODS)
 
 
-def premium(life: Status, discount: Discount, **terms: Any) -> Real:
-    return fair_premium(contract(**terms), life, discount)
+def premium(lives: Life | Couple, discount: Discount, **terms: Any) -> Real:
+    return fair_premium(*insured(lives, **terms), discount)
 
 
 def reserve(
-    life: Status, discount: Discount, t: Real, premium: Real | None, method: object, **terms: Any
+    lives: Life | Couple,
+    discount: Discount,
+    t: Real,
+    premium: Real | None,
+    method: str,
+    state: str | None,
+    **terms: Any,
 ) -> Real:
-    return reserve_of(contract(**terms), life, discount, t, method, premium)
+    policy, life = insured(lives, **terms)
+    now = in_state(life, state)
+    if not isinstance(life, Cover):
+        return reserve_of(policy, life, discount, t, method, premium)
+    require(
+        method_name(method) == "prospective",
+        f"method={method!r} is for one life, or a joint one: this reserve goes by who is alive",
+    )
+    check_duration(policy, alive(now), t)
+    return prospective(policy, now, discount, t, premium_charged(policy, life, discount, premium))
 
 
 def reserve_of(
@@ -59,7 +76,7 @@ def reserve_of(
     return value
 
 
-def fair_premium(policy: Contract, life: Status, discount: Discount) -> Real:
+def fair_premium(policy: Contract, life: Insured, discount: Discount) -> Real:
     """The yearly premium at which the policy is worth nothing at issue."""
     return equivalent_premium(*_outgo_and_income(policy, life, discount, 0.0))
 
@@ -75,7 +92,7 @@ def equivalent_premium(outgo: Real, income: Real) -> Real:
 
 
 def premium_charged(
-    policy: Contract, life: Status, discount: Discount, premium: Real | None
+    policy: Contract, life: Insured, discount: Discount, premium: Real | None
 ) -> Real:
     if premium is None:
         return fair_premium(policy, life, discount)
@@ -83,7 +100,7 @@ def premium_charged(
     return premium
 
 
-def prospective(policy: Contract, life: Status, discount: Discount, t: Real, P: Real) -> Real:
+def prospective(policy: Contract, life: Insured, discount: Discount, t: Real, P: Real) -> Real:
     outgo, income = _outgo_and_income(policy, life, discount, t)
     value = outgo - P * income
     # What is left of two equal sides is rounding, and would print as -1.4e-17.
@@ -102,13 +119,13 @@ def check_duration(policy: Contract, life: Status, t: Real) -> None:
 
 
 def _outgo_and_income(
-    policy: Contract, life: Status, discount: Discount, t: Real
+    policy: Contract, life: Insured, discount: Discount, t: Real
 ) -> tuple[Real, Real]:
     """At time t: the value of the fixed outgo, and of a premium of 1 less what it brings on."""
     outgo: Real = 0.0
     income: Real = 0.0
     for item in policy.items:
-        value = present_value(item.flow, life, discount, t)
+        value = worth(item, life, discount, t)
         if np.any(item.fixed):
             outgo = outgo + item.fixed * value
         if np.any(item.per_premium):

@@ -1,19 +1,21 @@
 """A policy year by year."""
 
+from typing import Any
+
 import numpy as np
 
 from acttables.arrays import Floats, Real
 from acttables.arrays.snapping import NEAR, ceil
 from acttables.contracts.contract import Account, Contract
 from acttables.contracts.reserves import premium_charged, prospective
+from acttables.contracts.two_lives import Couple, Cover, alive, in_state, insured, worth
 from acttables.interest.rates.discount import NO_INTEREST, Discount
-from acttables.mortality.life import Status, p
+from acttables.mortality.life import Life, p
 from acttables.values.outcomes import realised
-from acttables.values.summation import present_value
 
 
 def schedule(
-    policy: Contract, life: Status, discount: Discount, premium: Real | None
+    lives: Life | Couple, discount: Discount, premium: Real | None, state: str | None, **terms: Any
 ) -> dict[str, Floats]:
     """Each year's expected flows, for a policy in force at its start.
 
@@ -21,8 +23,12 @@ def schedule(
     that ties them together is a real check:
 
     opening + premium - expenses - survival benefit + interest - cost of insurance = reserve
+
+    Where a policy goes on after a death, the survivor's reserve is at risk as a claim is.
     """
-    P = premium_charged(policy, life, discount, premium)
+    policy, at_issue = insured(lives, **terms)
+    P, now = premium_charged(policy, at_issue, discount, premium), in_state(at_issue, state)
+    life = alive(now)
     life.check_known(policy.end)
     start = np.arange(max(float(ceil(np.minimum(policy.end, life.horizon()))), 1.0))
     start = start[life.hazard(start) < 1e8]
@@ -30,24 +36,29 @@ def schedule(
     q = np.asarray(life.aged(start).failing(end - start, None))
     accumulation = np.exp(discount.after(start).log(end - start))
 
-    opening = prospective(policy, life, discount, start, P) + np.zeros(start.size)
+    opening = prospective(policy, now, discount, start, P) + np.zeros(start.size)
     is_left = (p(life.aged(start), end - start) > 0) | (end > policy.end - NEAR)
-    closing = np.where(is_left, prospective(policy, life, discount, end, P), 0.0)
+    closing = np.where(is_left, prospective(policy, now, discount, end, P), 0.0)
 
     accounts: tuple[Account, ...] = ("premium", "expenses", "survival", "death")
     paid = {account: np.zeros(start.size) for account in accounts}
     interest = opening * (accumulation - 1)
     for item in policy.items:
-        amount = item.size(P) * present_value(item.flow, life, NO_INTEREST, start, end)
-        worth = item.size(P) * present_value(item.flow, life, discount, start, end)
+        amount = item.size(P) * worth(item, now, NO_INTEREST, start, end)
+        value = item.size(P) * worth(item, now, discount, start, end)
         paid[item.account] += amount
-        interest -= worth * accumulation - amount
+        interest -= value * accumulation - amount
 
     death_benefit = np.where(q > 0, paid["death"] / q, _cover(policy, P, start, end))
-    at_risk = death_benefit - closing
+    at_risk, survivors = death_benefit - closing, {}
+    for later in now.after_a_death() if isinstance(now, Cover) else ():
+        chance = p(alive(later).aged(start), end - start) - (1 - q)
+        reserve = np.where(chance > 0, prospective(policy, later, discount, end, P), 0.0)
+        at_risk += np.where(q > 0, chance * reserve / q, 0.0)
+        survivors[f"reserve_{later.state}"] = reserve
     at_risk[np.abs(at_risk) < 1e-13 * np.abs(closing)] = 0.0
     return {
-        "start": start,
+        **{name: life.age + start for name, life in _named(lives).items()},
         "qx": q,
         "opening_reserve": opening,
         "premium": 0.0 - paid["premium"],
@@ -58,7 +69,12 @@ def schedule(
         "amount_at_risk": at_risk,
         "cost_of_insurance": q * at_risk,
         "reserve": closing,
+        **survivors,
     }
+
+
+def _named(lives: Life | Couple) -> dict[str, Life]:
+    return {"age_x": lives.x, "age_y": lives.y} if isinstance(lives, Couple) else {"age": lives}
 
 
 def _cover(policy: Contract, P: Real, start: Floats, end: Floats) -> Floats:

@@ -1,7 +1,6 @@
 """One call on a table: from the user's arguments to lives and a discount, and back."""
 
 from collections.abc import Callable, Mapping
-from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,20 +9,19 @@ import pandas as pd
 from acttables.arrays import Real, Values
 from acttables.arrays.arguments import Arguments, as_floats, as_term, elementwise, on_grid
 from acttables.arrays.snapping import split
-from acttables.contracts.contract import MATURITY, contract
-from acttables.contracts.loss import Loss
-from acttables.contracts.schedule import schedule
-from acttables.contracts.terms import TERMS
-from acttables.errors import require
-from acttables.frames.basis import KEY
+from acttables.contracts.contract import MATURITY, TERMS
+from acttables.contracts.loss import Loss, Random
+from acttables.contracts.two_lives import Couple
+from acttables.errors import ActTablesError, require
+from acttables.frames.basis import caption
 from acttables.frames.life.table import Table
 from acttables.frames.recognising import table_of
 from acttables.interest.annuities.varying import term_for
 from acttables.interest.rates.discount import Discount
-from acttables.interest.rates.percent import read_growth
-from acttables.interest.rates.time_value import Formula, bind
+from acttables.interest.rates.level import Interest
+from acttables.interest.rates.percent import percent, read_growth
+from acttables.interest.rates.time_value import Formula, TimeValue, bind
 from acttables.mortality.life import Life, p
-from acttables.values.distribution import Distribution
 
 OPTIONAL = ("n", "pay", "premium")
 _AMOUNT_FOR = "the amount for "
@@ -44,13 +42,15 @@ class Terms(NamedTuple):
 
 
 class Call(NamedTuple):
-    """Lives aged `x` on a table."""
+    """Lives aged `x` on a table; and if there is a `second`, lives aged `y` on that."""
 
     table: Table
     x: object
     fractional: object
     i: object
     since: object
+    second: Table | None = None
+    y: object = None
 
     @classmethod
     def on(
@@ -70,6 +70,26 @@ class Call(NamedTuple):
             return self
         return self._replace(x=self.x.where(self.x + years <= self.table.rates.last_age))
 
+    def interest(self) -> TimeValue:
+        rates = [table.basis.get("i") for table in (self.table, self.second or self.table)]
+        if self.i is None and rates[0] != rates[1]:
+            one, other = ("none" if rate is None else percent(rate) for rate in rates)
+            raise ActTablesError(
+                f"the two tables have different rates of interest, {one} and {other}: pass i="
+            )
+        return self.table.interest(self.i)
+
+    def caption(self) -> str:
+        """The tables, the rate and the assumption, in words."""
+        rate, tables = self.interest(), [self.table, *filter(None, [self.second])]
+        level = rate.i if isinstance(rate, Interest) and isinstance(rate.i, float) else None
+        names = dict.fromkeys(caption(table.basis, brief=True) for table in tables)
+        own = dict.fromkeys(table.basis.get("fractional") or "" for table in tables)
+        assumed = self.fractional if isinstance(self.fractional, str) else " and ".join(own)
+        words = caption({"name": " and ".join(names), "i": level, "fractional": assumed})
+        how = ", at several rates" if isinstance(rate, Interest) else ", on a curve"
+        return words + how * (level is None)
+
     def survivors(self) -> Values:
         def l_x(x: Real, fractional: object, since: Real) -> Real:
             life = self.table.life(x, fractional, since)
@@ -83,32 +103,20 @@ class Call(NamedTuple):
     def probability(self, formula: Formula, terms: Terms) -> Values:
         """`formula(life, ...)` for every case."""
 
-        def for_lives(x: Real, fractional: object, since: Real, **case: Any) -> Any:
-            return formula(
-                self._life(x, fractional, since), **self._with_causes(case), **terms.fixed
-            )
+        def for_lives(**case: Any) -> Any:
+            return formula(self._lives(case), **self._with_causes(case), **terms.fixed)
 
         return self._without_interest(for_lives, terms)
 
     def value(self, formula: Formula, terms: Terms) -> Values:
         """`formula(life, discount, ...)` for every case."""
         bound, numbers, choices = self._bound(formula, terms)
-        grid = on_grid(bound, numbers, choices, "i", OPTIONAL)
+        grid = None if self.second else on_grid(bound, numbers, choices, "i", OPTIONAL)
         return elementwise(bound, numbers, choices, optional=OPTIONAL) if grid is None else grid
 
-    def distribution(self, formula: Callable[..., Distribution], terms: Terms) -> Loss:
+    def distribution(self, formula: Callable[..., Random], terms: Terms) -> Loss:
         build, numbers, choices = self._bound(formula, terms)
         return Loss(Arguments(numbers, choices, OPTIONAL), build)
-
-    def schedule(self, terms: Terms) -> pd.DataFrame:
-        def columns(life: Life, discount: Discount, premium: Real | None, **policy: Any) -> Any:
-            years = schedule(contract(**policy), life, discount, premium)
-            return {"age": life.age + years.pop("start"), **years}
-
-        frame = pd.DataFrame(self.for_one(columns, terms))
-        frame = frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="year"))
-        frame.attrs[KEY] = {"kind": "schedule", "source": self.table.basis.get("name")}
-        return frame
 
     def for_one(self, formula: Formula, terms: Terms) -> Any:
         """Whatever `formula(life, discount, ...)` gives for a single case."""
@@ -130,41 +138,46 @@ class Call(NamedTuple):
     def _bound(
         self, formula: Formula, terms: Terms
     ) -> tuple[Formula, Mapping[str, object], Mapping[str, object]]:
-        def for_lives(
-            discount: Discount, x: Real, fractional: object, since: Real, **case: Any
-        ) -> Any:
-            return formula(
-                self._life(x, fractional, since), discount, **self._with_causes(case), **terms.fixed
-            )
+        def for_lives(discount: Discount, **case: Any) -> Any:
+            return formula(self._lives(case), discount, **self._with_causes(case), **terms.fixed)
 
-        bound, rate = bind(self.table.interest(self.i), for_lives)
+        bound, rate = bind(self.interest(), for_lives)
         return bound, *self._arguments(terms.plus(**rate))
 
     def _arguments(self, terms: Terms) -> tuple[Mapping[str, object], Mapping[str, object]]:
-        return {"x": self.x, "since": self.since, **terms.numbers}, {
-            "fractional": self.fractional,
-            **terms.choices,
-        }
+        ages = {"x": self.x} if self.second is None else {"x": self.x, "y": self.y}
+        numbers = {**ages, "since": self.since, **terms.numbers}
+        return numbers, {"fractional": self.fractional, **terms.choices}
 
     def _with_causes(self, case: dict[str, Any]) -> dict[str, Any]:
         """The case with its causes as the table spells them, and amounts by cause as a dict."""
         if case.get("cause") is not None:
-            case["cause"] = self.table.cause(case["cause"])
+            case["cause"] = self._cause(case["cause"])
         for key in [key for key in case if key.startswith(_AMOUNT_FOR)]:
             name = key.removeprefix(_AMOUNT_FOR)
-            cause = name if name == MATURITY else self.table.cause(name)
+            cause = name if name == MATURITY else self._cause(name)
             case.setdefault("amount", {})[cause] = case.pop(key)
         return case
 
-    def _life(self, x: Real, fractional: object, since: Real) -> Life:
-        life = self.table.life(x, fractional, since)
-        life.check_alive()
-        return life
+    def _cause(self, name: str) -> str:
+        """Both tables must have it, by one name."""
+        names = {table.cause(name) for table in filter(None, (self.table, self.second))}
+        require(len(names) == 1, f"the two tables spell the cause {name!r} differently")
+        return names.pop()
+
+    def _lives(self, case: dict[str, Any]) -> Life | Couple:
+        """Taken out of the case."""
+        basis = case.pop("fractional"), case.pop("since")
+        tables = zip(filter(None, (self.table, self.second)), "xy", strict=False)
+        lives = [table.life(case.pop(age), *basis) for table, age in tables]
+        for life in lives:
+            life.check_alive()
+        return Couple(*lives) if self.second else lives[0]
 
 
-def policy_terms(*values: object) -> Terms:
-    """A policy's terms, given in the order of `TERMS`. Those left off the end are None."""
-    given = dict(zip_longest(TERMS, values))
+def policy_terms(arguments: Mapping[str, Any]) -> Terms:
+    """A policy's terms, from among a call's arguments. Those that it lacks have their defaults."""
+    given = {name: arguments.get(name, term.default) for name, term in TERMS.items()}
     numbers, choices, objects = (
         {name: given[name] for name, term in TERMS.items() if term.role == role}
         for role in ("number", "choice", "object")

@@ -1,5 +1,6 @@
-"""Two independent lives, as a status that fails at the first death."""
+"""Two independent lives, as a status that fails at the first death, or at the second."""
 
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 from acttables.arrays import Floats, Mask, Real
 from acttables.arrays.quadrature import integrate
 from acttables.arrays.snapping import NEAR
-from acttables.mortality.life import Life, p
+from acttables.mortality.life import Life, Status, p
 from acttables.mortality.survival import SPENT
 
 _INSTANT = 1e-200
@@ -25,15 +26,21 @@ class Joint(NamedTuple):
         return self.x.hazard(t) + self.y.hazard(t)
 
     def failing(self, t: Real, cause: str | None) -> Real:
-        if not self.contingent:
+        if not self.contingent and cause is None:
             return -np.expm1(-self.hazard(t))
+        if not self.contingent:
+            pairs = (Joint(self.x, self.y, True), Joint(self.y, self.x, True))
+            return sum(pair.failing(t, cause) for pair in pairs)
         one, other = (np.minimum(day, t) for day in self.birthdays())
         total: Real = 0.0
         for a, b in pairwise([0.0, np.minimum(one, other), np.maximum(one, other), t]):
             length = np.where(np.greater(b - a, NEAR) | np.equal(a, 0), b - a, 0.0)
             if length.any():
-                total = total + p(self, a) * _x_first(self.aged(a), length)
+                total = total + p(self, a) * _x_first(self.aged(a), length, cause)
         return total
+
+    def causes(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.x.causes() + self.y.causes()))
 
     def smooth_force(self) -> Real:
         return self.x.smooth_force() + self.y.smooth_force()
@@ -59,7 +66,48 @@ class Joint(NamedTuple):
         self.y.check_known(np.minimum(t, self.x.horizon()))
 
 
-def _x_first(pair: Joint, t: Floats) -> Real:
+class LastSurvivor(NamedTuple):
+    """Lives who were both alive `elapsed` years ago, of whom one at least still is."""
+
+    x: Life
+    y: Life
+    elapsed: Real = 0.0
+
+    def hazard(self, t: Real) -> Real:
+        left = self._chance(self.elapsed + t) / np.maximum(self._chance(self.elapsed), 1e-300)
+        return np.asarray(-np.log(left))
+
+    def failing(self, t: Real, cause: str | None) -> Real:
+        parts: list[tuple[int, Status]] = [(1, self.x), (1, self.y), (-1, Joint(self.x, self.y))]
+        chances = (
+            sign * p(part, self.elapsed) * part.aged(self.elapsed).failing(t, cause)
+            for sign, part in parts
+        )
+        failed = sum(np.nan_to_num(chance) for chance in chances)
+        return np.clip(failed / np.maximum(self._chance(self.elapsed), 1e-300), 0, 1)
+
+    def causes(self) -> tuple[str, ...]:
+        return Joint(self.x, self.y).causes()
+
+    def aged(self, t: Real) -> "LastSurvivor":
+        return self._replace(elapsed=self.elapsed + t)
+
+    def horizon(self) -> Real:
+        return np.asarray(np.maximum(self.x.horizon(), self.y.horizon()) - self.elapsed)
+
+    def birthdays(self) -> list[Real]:
+        return Joint(self.x, self.y).aged(self.elapsed).birthdays()
+
+    def check_known(self, t: Real) -> None:
+        for life in (self.x, self.y):
+            life.check_known(self.elapsed + t)
+
+    def _chance(self, t: Real) -> Real:
+        first, second = p(self.x, t), p(self.y, t)
+        return first + second - first * second
+
+
+def _x_first(pair: Joint, t: Floats, cause: str | None = None) -> Real:
     """The chance that x dies first within t, in which neither has a birthday.
 
     Some may die at the first instant, or at the last. If both do, either is as likely to be first.
@@ -67,16 +115,23 @@ def _x_first(pair: Joint, t: Floats) -> Real:
     x, y = pair.x, pair.y
     at_once = [life.failing(np.minimum(t, _INSTANT), None) for life in (x, y)]
     at_once = [np.where(share > _INSTANT**0.5, share, 0.0) for share in at_once]
+    if cause is not None and np.all(x.hazard(t) < SPENT):
+        own = x.failing(np.minimum(t, _INSTANT), cause) * (1 - at_once[1] / 2)
+        return own + integrate(partial(_density, cause=cause), pair, 0.0, t)
     value = at_once[0] * (1 - at_once[1] / 2) + integrate(_density, pair, 0.0, t)
     x_ends, y_ends = x.hazard(t) >= SPENT, y.hazard(t) >= SPENT
     if np.any(x_ends):
         others = at_once[1] * (1 - at_once[0] / 2) + integrate(_density, Joint(y, x), 0.0, t)
         left = np.maximum(1 - value - others, 0.0)
         value = value + np.where(x_ends & (left > 1e-9), left / (1 + y_ends), 0.0)
-    return value
+    if cause is None:
+        return value
+    # In the year that x cannot outlive, the cause has its share of the year's exits.
+    share = x.failing(t, cause) / np.maximum(x.failing(t, None), 1e-300)
+    return np.where(x_ends, value * share, _x_first(pair, np.where(x_ends, 0.0, t), cause))
 
 
-def _density(pair: Joint, s: Floats) -> Real:
+def _density(pair: Joint, s: Floats, cause: str | None = None) -> Real:
     alive = p(pair, s)
-    density = alive * pair.x.aged(s).force()
+    density = alive * pair.x.aged(s).force(cause)
     return np.where((alive > 0) & np.isfinite(density), density, 0.0)

@@ -11,8 +11,8 @@ from acttables.mortality.laws import FollowsLaw
 from acttables.mortality.survival import SPENT, Mortality
 
 
-class Status(Protocol):
-    """All that valuation needs to know of a batch of lives. Times are counted from now."""
+class Lifetime(Protocol):
+    """When a batch of lives will fail, and by what. Times are counted from now."""
 
     def hazard(self, t: Real) -> Real:
         """-log of the probability of surviving t years."""
@@ -20,8 +20,7 @@ class Status(Protocol):
     def failing(self, t: Real, cause: str | None) -> Real:
         """The probability of failing within t, a year or less, by `cause` or by any."""
 
-    def smooth_force(self) -> Real:
-        """The force now, free of the saw-tooth that a fractional assumption gives it."""
+    def causes(self) -> tuple[str, ...]: ...
 
     def aged(self, t: Real) -> Self:
         """The same lives t years on, if they survive."""
@@ -29,16 +28,23 @@ class Status(Protocol):
     def horizon(self) -> Real:
         """A time by which nothing is left to value."""
 
-    def history(self) -> Real:
-        """The whole years that these lives can be taken back and still be in their table."""
-
     def birthdays(self) -> list[Real]:
         """The times in the coming year at which the force may jump."""
 
-    def check_alive(self, unless: bool | Mask = False) -> None: ...
-
     def check_known(self, t: Real) -> None:
         """Raise unless the table says who survives t years."""
+
+
+class Status(Lifetime, Protocol):
+    """Lives whose future hangs on their ages alone, so that they can share columns."""
+
+    def smooth_force(self) -> Real:
+        """The force now, free of the saw-tooth that a fractional assumption gives it."""
+
+    def history(self) -> Real:
+        """The whole years that these lives can be taken back and still be in their table."""
+
+    def check_alive(self, unless: bool | Mask = False) -> None: ...
 
 
 class Life(NamedTuple):
@@ -102,6 +108,6 @@ class Life(NamedTuple):
         self.table.check_known(self.row, self.age + t)
 
 
-def p(status: Status, t: Real) -> Real:
+def p(status: Lifetime, t: Real) -> Real:
     """The probability of surviving t years."""
     return np.asarray(np.exp(-status.hazard(t)))

@@ -8,9 +8,8 @@ from numpy.typing import NDArray
 
 from acttables.arrays import Floats, Ints, Real
 from acttables.arrays.batches import collapsed, mapped, slices
-from acttables.contracts.contract import MATURITY, Contract, contract
+from acttables.contracts.contract import MATURITY, TERMS, Contract, contract
 from acttables.contracts.reserves import MODIFIED, fair_premium
-from acttables.contracts.terms import TERMS
 from acttables.errors import ActTablesError, require
 from acttables.frames.life.table import Table
 from acttables.interest.rates.discount import Discount

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 
-from acttables.contracts.terms import TERMS, Term
+from acttables.contracts.contract import TERMS, Term
 from acttables.errors import ActTablesError, choose, require
 from acttables.portfolios.words import plain
 

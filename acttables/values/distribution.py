@@ -12,7 +12,7 @@ from acttables.arrays.batches import slices
 from acttables.arrays.quadrature import gauss, integrate
 from acttables.arrays.roots import bisect
 from acttables.arrays.snapping import NEAR
-from acttables.mortality.life import Status, p
+from acttables.mortality.life import Lifetime, p
 
 Outcome = tuple[str | None, Callable[[Floats], Floats]]
 """A cause of death (or any), and the present value as a function of the time of such a death."""
@@ -27,14 +27,14 @@ class Pieces:
     Each stretch has a Legendre series, which holds so smooth a function to the last digit.
     """
 
-    life: Status
+    life: Lifetime
     cause: str | None
     start: Floats
     length: Floats
     series: Floats
 
     @classmethod
-    def fitted(cls, life: Status, outcome: Outcome, cuts: Floats) -> "Pieces":
+    def fitted(cls, life: Lifetime, outcome: Outcome, cuts: Floats) -> "Pieces":
         cause, value = outcome
         start, length = cuts[:-1], np.diff(cuts)
         samples = value(start + length * gauss().points[:, np.newaxis])
@@ -135,7 +135,7 @@ class Distribution:
 
     @classmethod
     def of(
-        cls, life: Status, outcomes: Sequence[Outcome], dates: Floats, end: float
+        cls, life: Lifetime, outcomes: Sequence[Outcome], dates: Floats, end: float
     ) -> "Distribution":
         """Nothing depends on a death after time `end`, and `dates` are where values jump."""
         years = np.arange(np.ceil(end))

@@ -3,24 +3,25 @@
 import inspect
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from acttables.arrays import Values
 from acttables.arrays.snapping import NEAR
 from acttables.contracts import reserves
 from acttables.contracts.contract import Contract, contract
-from acttables.contracts.terms import TERMS
-from acttables.errors import require, show
+from acttables.contracts.two_lives import Couple
+from acttables.errors import ActTablesError, require, show
 from acttables.frames import calls
-from acttables.frames.basis import caption
-from acttables.interest.rates.discount import Discount, Flat
+from acttables.interest.rates.discount import Discount
 from acttables.mortality.life import Life
 from acttables.notation import Symbol
 from acttables.values import benefits
 from acttables.values.summation import Lump
+from acttables.vocabulary import ReserveMethod, State
+from acttables.workings import two_lives
 from acttables.workings.expressions import Shown, Working, combination, number
 from acttables.workings.symbols import Flow, Terms
 
@@ -54,68 +55,99 @@ class Explain:
         terms = calls.benefit_terms(
             *map(given.get, _BENEFIT), due=given["due"], method=given["method"]
         )
-        return self._working(value, given, terms.plus(certain=given["certain"]), _annuity)
+        return _working(self._call(given), value, terms.plus(certain=given["certain"]), _annuity)
 
     def A_x(self, *args: Any, **kwargs: Any) -> Working:
         """The working of an insurance."""
         value, given = self._called("A_x", args, kwargs)
         terms = calls.insurance_terms(**{k: given[k] for k in (*_BENEFIT, "endowment", "moment")})
-        return self._working(value, given, terms.choosing(cause=given["cause"]), _insurance)
+        return _working(self._call(given), value, terms.choosing(cause=given["cause"]), _insurance)
 
     def E_x(self, *args: Any, **kwargs: Any) -> Working:
         """The working of a pure endowment."""
         value, given = self._called("E_x", args, kwargs)
-        return self._working(value, given, calls.Terms({"n": given["n"]}), _endowment)
+        return _working(self._call(given), value, calls.Terms({"n": given["n"]}), _endowment)
 
     def premium(self, *args: Any, **kwargs: Any) -> Working:
         """The working of a premium."""
-        value, given = self._called("premium", args, kwargs)
-        terms = calls.policy_terms(*map(given.get, TERMS))
-        return self._working(value, given, terms, lambda on, **case: _premium(on, contract(**case)))
+        return self._policy("premium", args, kwargs)[0].premium()
 
     def reserve(self, *args: Any, **kwargs: Any) -> Working:
         """The working of a reserve, after that of its premium."""
-        value, given = self._called("reserve", args, kwargs)
-        terms = calls.policy_terms(*map(given.get, TERMS)).choosing(method=given["method"])
-        return self._working(
-            value, given, terms.plus(t=given["t"], premium=given["premium"]), _reserve
-        )
+        policy, given = self._policy("reserve", args, kwargs)
+        return policy.reserve(given["t"], given["method"])
+
+    def _policy(self, name: str, args: Any, kwargs: Any) -> tuple["ExplainPolicy", dict[str, Any]]:
+        _, given = self._called(name, args, kwargs)
+        terms = calls.policy_terms(given)
+        return ExplainPolicy(self._call(given), terms, given.get("premium")), given
+
+    def _call(self, given: dict[str, Any]) -> calls.Call:
+        return calls.Call.on(self._frame, *(given[k] for k in ("x", "fractional", "i", "since")))
 
     def _called(self, name: str, args: Any, kwargs: Any) -> tuple[float, dict[str, Any]]:
         method: Any = getattr(self._frame.act, name)
         value = method(*args, **kwargs)
-        require(
-            isinstance(value, float) and not math.isnan(value),
-            "explain shows one value: give each argument as a single number, none missing",
-        )
         given = inspect.signature(method).bind(*args, **kwargs)
         given.apply_defaults()
-        return value, given.arguments
+        return _single(value), given.arguments
 
-    def _working(
-        self,
-        value: float,
-        given: dict[str, Any],
-        terms: calls.Terms,
-        steps_of: Callable[..., Steps],
-    ) -> Working:
-        call = calls.Call.on(
-            self._frame, given["x"], given["fractional"], given["i"], given["since"]
+
+@dataclass(frozen=True, repr=False)
+class ExplainPolicy:
+    """`policy.explain`, which shows the working of the fair premium by itself."""
+
+    _call: calls.Call
+    _terms: calls.Terms
+    _charged: float | None
+
+    def premium(self) -> Working:
+        """The working of the premium that is fair on the policy's basis."""
+        value = _single(self._call.value(reserves.premium, self._terms))
+        if self._call.second:
+            return _working(self._call, value, self._terms, two_lives.premium)
+        return _working(
+            self._call, value, self._terms, lambda on, **case: _premium(on, contract(**case))
         )
 
-        def working(life: Life, discount: Discount, **case: Any) -> Working:
-            steps = steps_of(Terms(call.table, life, discount), **case)
-            steps[-1][-1] = number(value)
-            rate = float(np.expm1(discount.delta)) if isinstance(discount, Flat) else None
-            basis = {
-                **call.table.basis,
-                "i": rate,
-                "fractional": given["fractional"] or call.table.basis.get("fractional"),
-            }
-            return Working(value, steps, caption(basis) + ", on a curve" * (rate is None))
+    def reserve(
+        self, t: float, method: ReserveMethod = "prospective", *, state: State | None = None
+    ) -> Working:
+        """The working of a reserve, after that of its premium."""
+        terms = self._terms.plus(t=t, premium=self._charged).choosing(method=method)
+        value = _single(self._call.value(reserves.reserve, terms.choosing(state=state)))
+        if self._call.second:
+            return _working(self._call, value, terms.choosing(state=state), two_lives.reserve)
+        return _working(self._call, value, terms, _reserve)
 
-        result: Working = call.for_one(working, terms)
-        return result
+    def __repr__(self) -> str:
+        return repr(self.premium())
+
+    def _repr_latex_(self) -> str:
+        return self.premium()._repr_latex_()
+
+
+def _single(value: Values) -> float:
+    if not isinstance(value, float) or math.isnan(value):
+        raise ActTablesError(
+            "explain shows one value: give each argument as a single number, none missing"
+        )
+    return value
+
+
+def _working(
+    call: calls.Call, value: float, terms: calls.Terms, steps_of: Callable[..., Steps]
+) -> Working:
+    def working(lives: Life | Couple, discount: Discount, **case: Any) -> Working:
+        on = (
+            (lives, discount) if isinstance(lives, Couple) else [Terms(call.table, lives, discount)]
+        )
+        steps = steps_of(*on, **case)
+        steps[-1][-1] = number(value)
+        return Working(value, steps, call.caption())
+
+    result: Working = call.for_one(working, terms)
+    return result
 
 
 def _annuity(on: Terms, **terms: Any) -> Steps:

@@ -4,8 +4,7 @@ from fractions import Fraction
 from math import floor
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import acttables as at
 

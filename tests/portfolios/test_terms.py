@@ -1,6 +1,5 @@
 """Every term reaches the value, from a column, a keyword or a product; and no column is lost."""
 
-import inspect
 from pathlib import Path
 
 import numpy as np
@@ -8,8 +7,6 @@ import pandas as pd
 import pytest
 
 import acttables as at
-from acttables.contracts.contract import contract
-from acttables.contracts.terms import TERMS
 from acttables.portfolios import headings
 from tests.portfolios.books import EXPENSES, office, one, terms_of
 from tests.values.test_against_reference import close_to
@@ -34,10 +31,6 @@ EXAMPLES = {
 
 def cents(expected):
     return pytest.approx(expected, abs=0.005)
-
-
-def test_the_declared_terms_are_those_of_a_contract():
-    assert list(TERMS) == list(inspect.signature(contract).parameters) == list(EXAMPLES)
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,8 @@
 """What a level rate and a curve have in common: moving money through time."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Mapping
-from typing import Any
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from acttables.interest.annuities.terms import DIVERGES, certain
 from acttables.interest.annuities.varying import term_for
 from acttables.interest.rates.discount import Discount, Flat
 from acttables.interest.rates.percent import read_growth
+from acttables.vocabulary import Percents
 
 Formula = Callable[..., Any]
 
@@ -122,6 +123,10 @@ class TimeValue(ABC):
     def _moved(self, t: object, part_year: str, power: int) -> Values:
         numbers = {"t": t, "m": self._conversions}
         return apply(self, _accumulation, numbers, {"part_year": part_year, "power": power})
+
+
+Rate: TypeAlias = Percents | TimeValue | Sequence[TimeValue]
+"""Whatever may be passed as `i`."""
 
 
 def bind(rate: TimeValue, formula: Formula) -> tuple[Formula, dict[str, object]]:

@@ -1,0 +1,49 @@
+"""What the public arguments take, for editors and type checkers.
+
+At run time, words are also taken in any letter case.
+"""
+
+import datetime
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any, Literal, TypeAlias, TypeVar, Union
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+_Item = TypeVar("_Item")
+
+OneOrMany: TypeAlias = Union[
+    _Item, Sequence[_Item | None], NDArray[Any], "pd.Series[Any]", "pd.Index[Any]"
+]
+"""One for all cases, or one for each."""
+
+Numbers: TypeAlias = OneOrMany[float | np.number[Any] | Decimal] | Sequence[Sequence[float]]
+Percents: TypeAlias = Numbers | OneOrMany[float | str]
+"""Rates, which may also be written as "6%"."""
+
+Dates: TypeAlias = OneOrMany[str | datetime.date | np.datetime64]
+
+Plan = Literal["whole_life", "term", "endowment", "pure_endowment", "annuity"]
+Refund = Literal["death", "survival"]
+ReserveMethod = Literal["prospective", "retrospective", "fpt", "zillmer"]
+AnnuityMethod = Literal["exact", "woolhouse2", "woolhouse3"]
+Fractional = Literal["udd", "constant_force", "balducci", "exact", "udd_single"]
+Closing: TypeAlias = Literal["append", "last", "extrapolate"] | bool
+Vary: TypeAlias = Literal["increasing", "decreasing"] | Numbers
+DayCount = Literal[
+    "actual/365",
+    "actual/360",
+    "30/360",
+    "30E/360",
+    "30/360 US",
+    "actual/actual",
+    "actual/actual ISDA",
+]
+AgeRule = Literal["last", "nearest", "next", "exact"]
+
+TwoLives = Literal["joint", "last"]
+Covered = Literal["joint", "last", "reversionary", "first", "second"]
+PaidWhile = Literal["joint", "last", "x", "y"]
+State = Literal["both", "first", "second"]
