@@ -1,7 +1,8 @@
 """The `.act` accessor: the public names, each handing on to the mathematics."""
 
 import os
-from typing import TYPE_CHECKING, Any, Unpack
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Literal, Unpack, cast, overload
 
 import pandas as pd
 
@@ -14,12 +15,25 @@ from acttables.errors import require
 from acttables.frames import adjusting, editing, inner_tables
 from acttables.frames.basis import basis_of
 from acttables.frames.calls import Call, Terms, benefit_terms, insurance_terms
+from acttables.frames.keywords import Bases, Benefits, ManyPolicies, OneBasis, OneBenefit, OnePolicy
 from acttables.frames.remembering import remembered
 from acttables.interest.rates.time_value import Rate
 from acttables.mortality.life import Life
 from acttables.policy import Policy, policy_of
 from acttables.values import benefits
-from acttables.vocabulary import Fractional, Numbers, OneOrMany, Plan
+from acttables.vocabulary import (
+    AnnuityMethod,
+    Closing,
+    Fractional,
+    Improvement,
+    Numbers,
+    OneOrMany,
+    Percents,
+    Plan,
+    Refund,
+    ReserveMethod,
+    Vary,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,7 +66,9 @@ class Act:
         """
         return basis_of(self._frame)
 
-    def with_basis(self, *, i: object = None, fractional: str | None = None) -> pd.DataFrame:
+    def with_basis(
+        self, *, i: Rate | None = None, fractional: Fractional | None = None
+    ) -> pd.DataFrame:
         """The same lives, with new columns at another rate or under another assumption.
 
         >>> round(ilt.act.with_basis(i="4%").act.a_x(65, due=True), 4)
@@ -60,7 +76,9 @@ class Act:
         """
         return editing.with_basis(self._frame, i, fractional)
 
-    def rebuild(self, source: str = "qx", *, close: str | bool | None = None) -> pd.DataFrame:
+    def rebuild(
+        self, source: Literal["qx", "lx", "dx", "px"] = "qx", *, close: Closing | None = None
+    ) -> pd.DataFrame:
         """A new table, with every column worked out again from the one that was edited.
 
         `source` is "qx", "lx", "px" or "dx". A table that was closed stays closed and a slice
@@ -85,7 +103,12 @@ class Act:
         return adjusting.rated(self._frame, multiple, extra_force, age_shift)
 
     def project(
-        self, scale: object, base_year: int, *, year: int | None = None, born: int | None = None
+        self,
+        scale: Improvement,
+        base_year: int,
+        *,
+        year: int | None = None,
+        born: int | None = None,
     ) -> pd.DataFrame:
         """The table improved from `base_year`: for a calendar `year`, or for those `born` in one.
 
@@ -111,7 +134,7 @@ class Act:
         return inner_tables.ultimate(self._frame)
 
     def single_decrement(
-        self, cause: str, *, fractional: str | None = None, close: str | bool = False
+        self, cause: str, *, fractional: Fractional | None = None, close: Closing = False
     ) -> pd.DataFrame:
         """From a decrement table, the life table of one cause as if it were the only one.
 
@@ -173,14 +196,20 @@ class Act:
 
         save(self._frame, ending_of(path, [".xlsx"])[0], formulas=formulas)
 
+    @overload
+    def l_x(self, x: float, *, since: float = ..., **terms: Unpack[OneBasis]) -> float: ...
+    @overload
+    def l_x(
+        self, x: Numbers | None = ..., *, since: Numbers = ..., **terms: Unpack[Bases]
+    ) -> Values: ...
     @remembered
     def l_x(
         self,
-        x: object = None,
+        x: Numbers | None = None,
         *,
-        since: object = 0,
-        i: object = None,
-        fractional: str | None = None,
+        since: Numbers = 0,
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
         """The survivors at age x, l_x.
 
@@ -189,16 +218,36 @@ class Act:
         """
         return Call.on(self._frame, x, fractional, i, since).survivors()
 
+    @overload
+    def p_x(
+        self,
+        x: float,
+        t: float = ...,
+        *,
+        cause: str | None = ...,
+        since: float = ...,
+        **terms: Unpack[OneBasis],
+    ) -> float: ...
+    @overload
+    def p_x(
+        self,
+        x: Numbers | None = ...,
+        t: Numbers = ...,
+        *,
+        cause: str | None = ...,
+        since: Numbers = ...,
+        **terms: Unpack[Bases],
+    ) -> Values: ...
     @remembered
     def p_x(
         self,
-        x: object = None,
-        t: object = 1,
+        x: Numbers | None = None,
+        t: Numbers = 1,
         *,
         cause: str | None = None,
-        since: object = 0,
-        i: object = None,
-        fractional: str | None = None,
+        since: Numbers = 0,
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
         """The probability of surviving t years: tp_x = l_(x+t) / l_x.
 
@@ -210,17 +259,39 @@ class Act:
         call = Call.on(self._frame, x, fractional, i, since)
         return call.probability(benefits.survival, Terms({"t": t}, {"cause": cause}))
 
+    @overload
+    def q_x(
+        self,
+        x: float,
+        t: float = ...,
+        *,
+        defer: float = ...,
+        cause: str | None = ...,
+        since: float = ...,
+        **terms: Unpack[OneBasis],
+    ) -> float: ...
+    @overload
+    def q_x(
+        self,
+        x: Numbers | None = ...,
+        t: Numbers = ...,
+        *,
+        defer: Numbers = ...,
+        cause: str | None = ...,
+        since: Numbers = ...,
+        **terms: Unpack[Bases],
+    ) -> Values: ...
     @remembered
     def q_x(
         self,
-        x: object = None,
-        t: object = 1,
+        x: Numbers | None = None,
+        t: Numbers = 1,
         *,
-        defer: object = 0,
+        defer: Numbers = 0,
         cause: str | None = None,
-        since: object = 0,
-        i: object = None,
-        fractional: str | None = None,
+        since: Numbers = 0,
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
         """The probability of dying in the t years after `defer`: u|tq_x = up_x · tq_(x+u).
 
@@ -230,15 +301,28 @@ class Act:
         call = Call.on(self._frame, x, fractional, i, since)
         return call.probability(benefits.failure, Terms({"t": t, "defer": defer}, {"cause": cause}))
 
+    @overload
+    def mu_x(
+        self, x: float, *, cause: str | None = ..., since: float = ..., **terms: Unpack[OneBasis]
+    ) -> float: ...
+    @overload
+    def mu_x(
+        self,
+        x: Numbers | None = ...,
+        *,
+        cause: str | None = ...,
+        since: Numbers = ...,
+        **terms: Unpack[Bases],
+    ) -> Values: ...
     @remembered
     def mu_x(
         self,
-        x: object = None,
+        x: Numbers | None = None,
         *,
         cause: str | None = None,
-        since: object = 0,
-        i: object = None,
-        fractional: str | None = None,
+        since: Numbers = 0,
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
         """The force of mortality under the fractional assumption; on a birthday, just after it.
 
@@ -249,16 +333,36 @@ class Act:
             Life.force, Terms({}, {"cause": cause})
         )
 
+    @overload
+    def e_x(
+        self,
+        x: float,
+        n: float | None = ...,
+        *,
+        complete: bool = ...,
+        since: float = ...,
+        **terms: Unpack[OneBasis],
+    ) -> float: ...
+    @overload
+    def e_x(
+        self,
+        x: Numbers | None = ...,
+        n: Numbers | None = ...,
+        *,
+        complete: bool = ...,
+        since: Numbers = ...,
+        **terms: Unpack[Bases],
+    ) -> Values: ...
     @remembered
     def e_x(
         self,
-        x: object = None,
-        n: object = None,
+        x: Numbers | None = None,
+        n: Numbers | None = None,
         *,
         complete: bool = False,
-        since: object = 0,
-        i: object = None,
-        fractional: str | None = None,
+        since: Numbers = 0,
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
         """The expectation of life over n years: curtate, Σ kp_x, or `complete`, ∫ tp_x dt.
 
@@ -270,15 +374,28 @@ class Act:
             benefits.expectation, terms
         )
 
+    @overload
+    def E_x(
+        self, x: float, n: float | None = ..., *, since: float = ..., **terms: Unpack[OneBasis]
+    ) -> float: ...
+    @overload
+    def E_x(
+        self,
+        x: Numbers | None = ...,
+        n: Numbers | None = ...,
+        *,
+        since: Numbers = ...,
+        **terms: Unpack[Bases],
+    ) -> Values: ...
     @remembered
     def E_x(
         self,
-        x: object = None,
-        n: object = None,
+        x: Numbers | None = None,
+        n: Numbers | None = None,
         *,
-        since: object = 0,
-        i: object = None,
-        fractional: str | None = None,
+        since: Numbers = 0,
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
         """The pure endowment of 1 in n years: nE_x = v^n np_x = D_(x+n) / D_x.
 
@@ -289,24 +406,50 @@ class Act:
         call = Call.on(self._frame, x, fractional, i, since)
         return call.value(benefits.pure_endowment, Terms({"n": as_term(n)}))
 
+    @overload
+    def a_x(
+        self,
+        x: float,
+        n: float | None = ...,
+        *,
+        due: bool = ...,
+        certain: float = ...,
+        complete: bool = ...,
+        method: AnnuityMethod = ...,
+        since: float = ...,
+        **terms: Unpack[OneBenefit],
+    ) -> float: ...
+    @overload
+    def a_x(
+        self,
+        x: Numbers | None = ...,
+        n: Numbers | None = ...,
+        *,
+        due: bool = ...,
+        certain: Numbers = ...,
+        complete: bool = ...,
+        method: OneOrMany[AnnuityMethod] = ...,
+        since: Numbers = ...,
+        **terms: Unpack[Benefits],
+    ) -> Values: ...
     @remembered
     def a_x(
         self,
-        x: object = None,
-        n: object = None,
+        x: Numbers | None = None,
+        n: Numbers | None = None,
         *,
         due: bool = False,
-        defer: object = 0,
-        m: object = 1,
-        vary: object = None,
-        steps: object = 1,
-        growth: object = 0,
-        certain: object = 0,
+        defer: Numbers = 0,
+        m: Numbers = 1,
+        vary: Vary | None = None,
+        steps: Numbers = 1,
+        growth: Percents = 0,
+        certain: Numbers = 0,
         complete: bool = False,
-        method: str = "exact",
-        since: object = 0,
-        i: object = None,
-        fractional: str | None = None,
+        method: OneOrMany[AnnuityMethod] = "exact",
+        since: Numbers = 0,
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
         """A life annuity of 1 a year: a_x = N_(x+1) / D_x, or if `due`, ä_x = N_x / D_x.
 
@@ -345,22 +488,44 @@ class Act:
         formula = benefits.complete_annuity if as_flag("complete", complete) else benefits.annuity
         return call.value(formula, terms.plus(certain=certain))
 
+    @overload
+    def s_x(
+        self,
+        x: float,
+        n: float | None = ...,
+        *,
+        due: bool = ...,
+        method: AnnuityMethod = ...,
+        since: float = ...,
+        **terms: Unpack[OneBenefit],
+    ) -> float: ...
+    @overload
+    def s_x(
+        self,
+        x: Numbers | None = ...,
+        n: Numbers | None = ...,
+        *,
+        due: bool = ...,
+        method: OneOrMany[AnnuityMethod] = ...,
+        since: Numbers = ...,
+        **terms: Unpack[Benefits],
+    ) -> Values: ...
     @remembered
     def s_x(
         self,
-        x: object = None,
-        n: object = None,
+        x: Numbers | None = None,
+        n: Numbers | None = None,
         *,
         due: bool = False,
-        defer: object = 0,
-        m: object = 1,
-        vary: object = None,
-        steps: object = 1,
-        growth: object = 0,
-        method: str = "exact",
-        since: object = 0,
-        i: object = None,
-        fractional: str | None = None,
+        defer: Numbers = 0,
+        m: Numbers = 1,
+        vary: Vary | None = None,
+        steps: Numbers = 1,
+        growth: Percents = 0,
+        method: OneOrMany[AnnuityMethod] = "exact",
+        since: Numbers = 0,
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
         """The annuity `a_x`, accumulated with interest and survivorship: s_x:n = a_x:n / nE_x.
 
@@ -369,26 +534,50 @@ class Act:
         """
         terms = benefit_terms(n, defer, m, vary, steps, growth, due=due, method=method)
         call = Call.on(self._frame, x, fractional, i, since)
-        call = call.reaching(terms.numbers["n"]) if x is None and n is not None else call
+        call = call.reaching(n) if x is None and n is not None else call
         return call.value(benefits.accumulated_annuity, terms.plus(certain=0))
 
+    @overload
+    def A_x(
+        self,
+        x: float,
+        n: float | None = ...,
+        *,
+        endowment: bool = ...,
+        moment: float = ...,
+        cause: str | None = ...,
+        since: float = ...,
+        **terms: Unpack[OneBenefit],
+    ) -> float: ...
+    @overload
+    def A_x(
+        self,
+        x: Numbers | None = ...,
+        n: Numbers | None = ...,
+        *,
+        endowment: bool = ...,
+        moment: Numbers = ...,
+        cause: str | None = ...,
+        since: Numbers = ...,
+        **terms: Unpack[Benefits],
+    ) -> Values: ...
     @remembered
     def A_x(
         self,
-        x: object = None,
-        n: object = None,
+        x: Numbers | None = None,
+        n: Numbers | None = None,
         *,
         endowment: bool = False,
-        defer: object = 0,
-        m: object = 1,
-        vary: object = None,
-        steps: object = 1,
-        growth: object = 0,
-        moment: object = 1,
+        defer: Numbers = 0,
+        m: Numbers = 1,
+        vary: Vary | None = None,
+        steps: Numbers = 1,
+        growth: Percents = 0,
+        moment: Numbers = 1,
         cause: str | None = None,
-        since: object = 0,
-        i: object = None,
-        fractional: str | None = None,
+        since: Numbers = 0,
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
         """An insurance of 1: A_x = M_x / D_x, or for a term, (M_x - M_(x+n)) / D_x.
 
@@ -456,23 +645,36 @@ class Act:
         call = Call.on(self._frame, x, fractional, i, since)
         return policy_of(call, terms, x=x, n=n, premium=premium, since=since)
 
+    @overload
+    def premium(
+        self, x: float, n: float | None = ..., *, since: float = ..., **terms: Unpack[OnePolicy]
+    ) -> float: ...
+    @overload
     def premium(
         self,
-        x: object = None,
-        n: object = None,
+        x: Numbers | None = ...,
+        n: Numbers | None = ...,
         *,
-        plan: object = None,
-        pay: object = None,
-        defer: object = 0,
-        m: object = 1,
-        benefit_m: object = 1,
-        amount: object = 1,
+        since: Numbers = ...,
+        **terms: Unpack[ManyPolicies],
+    ) -> Values: ...
+    def premium(
+        self,
+        x: Numbers | None = None,
+        n: Numbers | None = None,
+        *,
+        plan: OneOrMany[Plan] | None = None,
+        pay: Numbers | None = None,
+        defer: Numbers = 0,
+        m: Numbers = 1,
+        benefit_m: Numbers = 1,
+        amount: Numbers | Mapping[str, Numbers] = 1,
         expenses: Expenses | None = None,
-        refund: str | None = None,
+        refund: Refund | None = None,
         cause: str | None = None,
-        since: object = 0,
-        i: object = None,
-        fractional: str | None = None,
+        since: Numbers = 0,
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
         """The level yearly premium that pays for a policy: P = A / ä.
 
@@ -485,26 +687,50 @@ class Act:
         """
         return self._policy(locals())._fair
 
+    @overload
     def reserve(
         self,
-        x: object = None,
-        t: object = None,
-        n: object = None,
+        x: float,
+        t: float,
+        n: float | None = ...,
         *,
-        plan: object = None,
-        pay: object = None,
-        defer: object = 0,
-        m: object = 1,
-        benefit_m: object = 1,
-        amount: object = 1,
+        premium: float | None = ...,
+        method: ReserveMethod = ...,
+        since: float = ...,
+        **terms: Unpack[OnePolicy],
+    ) -> float: ...
+    @overload
+    def reserve(
+        self,
+        x: Numbers | None = ...,
+        t: Numbers | None = ...,
+        n: Numbers | None = ...,
+        *,
+        premium: Numbers | None = ...,
+        method: OneOrMany[ReserveMethod] = ...,
+        since: Numbers = ...,
+        **terms: Unpack[ManyPolicies],
+    ) -> Values: ...
+    def reserve(
+        self,
+        x: Numbers | None = None,
+        t: Numbers | None = None,
+        n: Numbers | None = None,
+        *,
+        plan: OneOrMany[Plan] | None = None,
+        pay: Numbers | None = None,
+        defer: Numbers = 0,
+        m: Numbers = 1,
+        benefit_m: Numbers = 1,
+        amount: Numbers | Mapping[str, Numbers] = 1,
         expenses: Expenses | None = None,
-        refund: str | None = None,
+        refund: Refund | None = None,
         cause: str | None = None,
-        premium: object = None,
-        method: str = "prospective",
-        since: object = 0,
-        i: object = None,
-        fractional: str | None = None,
+        premium: Numbers | None = None,
+        method: OneOrMany[ReserveMethod] = "prospective",
+        since: Numbers = 0,
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
         """The reserve at duration t, just before a premium then due: tV = A_(x+t) - P ä_(x+t).
 
@@ -515,26 +741,26 @@ class Act:
         >>> round(ilt.act.reserve(35, 10, amount=100_000), 2)
         8319.13
         """
-        return self._policy(locals()).reserve(t, method)
+        return self._policy(locals()).reserve(cast(Numbers, t), method)
 
     def schedule(
         self,
-        x: object,
-        n: object = None,
+        x: Numbers,
+        n: Numbers | None = None,
         *,
-        plan: str | None = None,
-        pay: object = None,
-        defer: object = 0,
-        m: object = 1,
-        benefit_m: object = 1,
-        amount: object = 1,
+        plan: Plan | None = None,
+        pay: Numbers | None = None,
+        defer: Numbers = 0,
+        m: Numbers = 1,
+        benefit_m: Numbers = 1,
+        amount: Numbers | Mapping[str, Numbers] = 1,
         expenses: Expenses | None = None,
-        refund: str | None = None,
+        refund: Refund | None = None,
         cause: str | None = None,
-        premium: object = None,
-        since: object = 0,
-        i: object = None,
-        fractional: str | None = None,
+        premium: Numbers | None = None,
+        since: Numbers = 0,
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
     ) -> pd.DataFrame:
         """One policy year by year: `policy(...).schedule()`, in short.
 
@@ -549,23 +775,23 @@ class Act:
 
     def loss(
         self,
-        x: object = None,
-        n: object = None,
+        x: Numbers | None = None,
+        n: Numbers | None = None,
         *,
-        t: object = 0,
-        plan: object = None,
-        pay: object = None,
-        defer: object = 0,
-        m: object = 1,
-        benefit_m: object = 1,
-        amount: object = 1,
+        t: Numbers = 0,
+        plan: OneOrMany[Plan] | None = None,
+        pay: Numbers | None = None,
+        defer: Numbers = 0,
+        m: Numbers = 1,
+        benefit_m: Numbers = 1,
+        amount: Numbers | Mapping[str, Numbers] = 1,
         expenses: Expenses | None = None,
-        refund: str | None = None,
+        refund: Refund | None = None,
         cause: str | None = None,
-        premium: object = None,
-        since: object = 0,
-        i: object = None,
-        fractional: str | None = None,
+        premium: Numbers | None = None,
+        since: Numbers = 0,
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
     ) -> Loss:
         """The insurer's loss at duration t, tL: outgo less premiums, given the time of death.
 
@@ -603,19 +829,19 @@ class Act:
 
     def annuity_distribution(
         self,
-        x: object = None,
-        n: object = None,
+        x: Numbers | None = None,
+        n: Numbers | None = None,
         *,
         due: bool = False,
-        defer: object = 0,
-        m: object = 1,
-        vary: object = None,
-        steps: object = 1,
-        growth: object = 0,
-        certain: object = 0,
-        since: object = 0,
-        i: object = None,
-        fractional: str | None = None,
+        defer: Numbers = 0,
+        m: Numbers = 1,
+        vary: Vary | None = None,
+        steps: Numbers = 1,
+        growth: Percents = 0,
+        certain: Numbers = 0,
+        since: Numbers = 0,
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
     ) -> Loss:
         """The present value of the annuity `a_x` as a random variable, with its `var` and `cdf`.
 

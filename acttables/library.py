@@ -1,5 +1,6 @@
 """Tables by name: those built in, one TOML file each, and the Society of Actuaries' collection."""
 
+import os
 import re
 from collections.abc import Iterable
 from pathlib import Path
@@ -13,13 +14,15 @@ from acttables.files.paths import as_path
 from acttables.frames.basis import KEY, revised
 from acttables.frames.life.built_in import table_from
 from acttables.frames.life.making import as_radix
+from acttables.interest.rates.time_value import Rate
+from acttables.vocabulary import Fractional
 
 
 def load(
     name: str,
     *,
-    i: object = None,
-    fractional: str = "udd",
+    i: Rate | None = None,
+    fractional: Fractional = "udd",
     radix: float | None = None,
     **reading: Any,
 ) -> pd.DataFrame:
@@ -89,7 +92,9 @@ def catalog(words: str | Iterable[str] | None = None) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=headings).astype({"first_age": "Int64", "last_age": "Int64"})
 
 
-def table_from_source(source: object, **options: Any) -> pd.DataFrame:
+def table_from_source(
+    source: pd.DataFrame | str | os.PathLike[str] | None, **options: Any
+) -> pd.DataFrame:
     """A table from itself, its name or its file."""
     from acttables.reading.read import read
 

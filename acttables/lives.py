@@ -1,6 +1,6 @@
 """Two lives: the public names, each handing on to the mathematics."""
 
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack, overload
 
 import pandas as pd
 
@@ -12,12 +12,24 @@ from acttables.contracts.expenses import Expenses
 from acttables.contracts.two_lives import Couple
 from acttables.errors import choose, require
 from acttables.frames.calls import Call, Terms, benefit_terms, insurance_terms
+from acttables.frames.keywords import Bases, Benefits, OneBasis, OneBenefit
 from acttables.frames.recognising import table_of
 from acttables.interest.rates.discount import Discount
 from acttables.interest.rates.time_value import Formula, Rate
 from acttables.policy import Policy, policy_of
 from acttables.values import benefits
-from acttables.vocabulary import Covered, Fractional, Numbers, OneOrMany, PaidWhile, Plan
+from acttables.vocabulary import (
+    AnnuityMethod,
+    Covered,
+    Fractional,
+    Numbers,
+    OneOrMany,
+    PaidWhile,
+    Percents,
+    Plan,
+    TwoLives,
+    Vary,
+)
 
 
 class Lives:
@@ -39,31 +51,73 @@ class Lives:
             require(isinstance(frame, pd.DataFrame), "Lives takes one life table, or two")
             table_of(frame)
 
+    @overload
     def p_xy(
         self,
-        x: object,
-        y: object,
-        t: object = 1,
+        x: float,
+        y: float,
+        t: float = ...,
         *,
-        status: str = "joint",
-        i: object = None,
-        fractional: str | None = None,
+        status: TwoLives = ...,
+        **terms: Unpack[OneBasis],
+    ) -> float: ...
+    @overload
+    def p_xy(
+        self,
+        x: Numbers,
+        y: Numbers,
+        t: Numbers = ...,
+        *,
+        status: OneOrMany[TwoLives] = ...,
+        **terms: Unpack[Bases],
+    ) -> Values: ...
+    def p_xy(
+        self,
+        x: Numbers,
+        y: Numbers,
+        t: Numbers = 1,
+        *,
+        status: OneOrMany[TwoLives] = "joint",
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
         """The probability that the status survives t years: tp_xy = tp_x · tp_y."""
         return self._call(x, y, i, fractional).probability(
             _over(benefits.survival), Terms({"t": t}).choosing(status=status)
         )
 
+    @overload
     def q_xy(
         self,
-        x: object,
-        y: object,
-        t: object = 1,
+        x: float,
+        y: float,
+        t: float = ...,
         *,
-        defer: object = 0,
-        status: str = "joint",
-        i: object = None,
-        fractional: str | None = None,
+        defer: float = ...,
+        status: TwoLives = ...,
+        **terms: Unpack[OneBasis],
+    ) -> float: ...
+    @overload
+    def q_xy(
+        self,
+        x: Numbers,
+        y: Numbers,
+        t: Numbers = ...,
+        *,
+        defer: Numbers = ...,
+        status: OneOrMany[TwoLives] = ...,
+        **terms: Unpack[Bases],
+    ) -> Values: ...
+    def q_xy(
+        self,
+        x: Numbers,
+        y: Numbers,
+        t: Numbers = 1,
+        *,
+        defer: Numbers = 0,
+        status: OneOrMany[TwoLives] = "joint",
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
         """The probability that the status fails in the t years after `defer`."""
         terms = Terms({"t": t, "defer": defer})
@@ -71,16 +125,38 @@ class Lives:
             _over(benefits.failure), terms.choosing(status=status)
         )
 
+    @overload
     def e_xy(
         self,
-        x: object,
-        y: object,
-        n: object = None,
+        x: float,
+        y: float,
+        n: float | None = ...,
+        *,
+        complete: bool = ...,
+        status: TwoLives = ...,
+        **terms: Unpack[OneBasis],
+    ) -> float: ...
+    @overload
+    def e_xy(
+        self,
+        x: Numbers,
+        y: Numbers,
+        n: Numbers | None = ...,
+        *,
+        complete: bool = ...,
+        status: OneOrMany[TwoLives] = ...,
+        **terms: Unpack[Bases],
+    ) -> Values: ...
+    def e_xy(
+        self,
+        x: Numbers,
+        y: Numbers,
+        n: Numbers | None = None,
         *,
         complete: bool = False,
-        status: str = "joint",
-        i: object = None,
-        fractional: str | None = None,
+        status: OneOrMany[TwoLives] = "joint",
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
         """The expected years that the status survives, within n."""
         terms = Terms({"n": as_term(n)}, {"complete": complete})
@@ -88,37 +164,77 @@ class Lives:
             _over(benefits.expectation), terms.choosing(status=status)
         )
 
+    @overload
+    def E_xy(
+        self, x: float, y: float, n: float, *, status: TwoLives = ..., **terms: Unpack[OneBasis]
+    ) -> float: ...
+    @overload
     def E_xy(
         self,
-        x: object,
-        y: object,
-        n: object,
+        x: Numbers,
+        y: Numbers,
+        n: Numbers,
         *,
-        status: str = "joint",
-        i: object = None,
-        fractional: str | None = None,
+        status: OneOrMany[TwoLives] = ...,
+        **terms: Unpack[Bases],
+    ) -> Values: ...
+    def E_xy(
+        self,
+        x: Numbers,
+        y: Numbers,
+        n: Numbers,
+        *,
+        status: OneOrMany[TwoLives] = "joint",
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
         """The pure endowment of 1 if the status survives n years: v^n np_xy."""
         formula = _over(benefits.pure_endowment)
         return self._call(x, y, i, fractional).value(formula, Terms({"n": n}, {"status": status}))
 
+    @overload
     def a_xy(
         self,
-        x: object,
-        y: object,
-        n: object = None,
+        x: float,
+        y: float,
+        n: float | None = ...,
         *,
-        status: str = "joint",
+        status: TwoLives = ...,
+        due: bool = ...,
+        certain: float = ...,
+        method: AnnuityMethod = ...,
+        **terms: Unpack[OneBenefit],
+    ) -> float: ...
+    @overload
+    def a_xy(
+        self,
+        x: Numbers,
+        y: Numbers,
+        n: Numbers | None = ...,
+        *,
+        status: OneOrMany[TwoLives] = ...,
+        due: bool = ...,
+        certain: Numbers = ...,
+        method: OneOrMany[AnnuityMethod] = ...,
+        **terms: Unpack[Benefits],
+    ) -> Values: ...
+    def a_xy(
+        self,
+        x: Numbers,
+        y: Numbers,
+        n: Numbers | None = None,
+        *,
+        status: OneOrMany[TwoLives] = "joint",
         due: bool = False,
-        defer: object = 0,
-        m: object = 1,
-        vary: object = None,
-        steps: object = 1,
-        growth: object = 0,
-        certain: object = 0,
-        method: str = "exact",
-        i: object = None,
-        fractional: str | None = None,
+        defer: Numbers = 0,
+        m: Numbers = 1,
+        vary: Vary | None = None,
+        steps: Numbers = 1,
+        growth: Percents = 0,
+        certain: Numbers = 0,
+        method: OneOrMany[AnnuityMethod] = "exact",
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
         """An annuity of 1 a year while the status survives: a_xy = Σ v^k kp_xy."""
         terms = benefit_terms(
@@ -128,43 +244,89 @@ class Lives:
             _over(benefits.annuity), terms.plus(certain=certain)
         )
 
+    @overload
     def A_xy(
         self,
-        x: object,
-        y: object,
-        n: object = None,
+        x: float,
+        y: float,
+        n: float | None = ...,
         *,
-        status: str = "joint",
+        status: TwoLives = ...,
+        endowment: bool = ...,
+        moment: float = ...,
+        **terms: Unpack[OneBenefit],
+    ) -> float: ...
+    @overload
+    def A_xy(
+        self,
+        x: Numbers,
+        y: Numbers,
+        n: Numbers | None = ...,
+        *,
+        status: OneOrMany[TwoLives] = ...,
+        endowment: bool = ...,
+        moment: Numbers = ...,
+        **terms: Unpack[Benefits],
+    ) -> Values: ...
+    def A_xy(
+        self,
+        x: Numbers,
+        y: Numbers,
+        n: Numbers | None = None,
+        *,
+        status: OneOrMany[TwoLives] = "joint",
         endowment: bool = False,
-        defer: object = 0,
-        m: object = 1,
-        vary: object = None,
-        steps: object = 1,
-        growth: object = 0,
-        moment: object = 1,
-        i: object = None,
-        fractional: str | None = None,
+        defer: Numbers = 0,
+        m: Numbers = 1,
+        vary: Vary | None = None,
+        steps: Numbers = 1,
+        growth: Percents = 0,
+        moment: Numbers = 1,
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
         """An insurance of 1 when the status fails: A_xy = Σ v^(k+1) k|q_xy."""
         terms = insurance_terms(n, endowment, defer, m, vary, steps, growth, moment)
         terms = terms.choosing(status=status)
         return self._call(x, y, i, fractional).value(_over(benefits.insurance), terms)
 
+    @overload
     def reversionary(
         self,
-        x: object,
-        y: object,
-        n: object = None,
+        x: float,
+        y: float,
+        n: float | None = ...,
+        *,
+        due: bool = ...,
+        method: AnnuityMethod = ...,
+        **terms: Unpack[OneBenefit],
+    ) -> float: ...
+    @overload
+    def reversionary(
+        self,
+        x: Numbers,
+        y: Numbers,
+        n: Numbers | None = ...,
+        *,
+        due: bool = ...,
+        method: OneOrMany[AnnuityMethod] = ...,
+        **terms: Unpack[Benefits],
+    ) -> Values: ...
+    def reversionary(
+        self,
+        x: Numbers,
+        y: Numbers,
+        n: Numbers | None = None,
         *,
         due: bool = False,
-        defer: object = 0,
-        m: object = 1,
-        vary: object = None,
-        steps: object = 1,
-        growth: object = 0,
-        method: str = "exact",
-        i: object = None,
-        fractional: str | None = None,
+        defer: Numbers = 0,
+        m: Numbers = 1,
+        vary: Vary | None = None,
+        steps: Numbers = 1,
+        growth: Percents = 0,
+        method: OneOrMany[AnnuityMethod] = "exact",
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
         """An annuity to y after x has died: a_x|y = a_y - a_xy.
 
@@ -179,21 +341,43 @@ class Lives:
             _over(benefits.annuity, ("reversionary",)), terms
         )
 
+    @overload
     def contingent(
         self,
-        x: object,
-        y: object,
-        n: object = None,
+        x: float,
+        y: float,
+        n: float | None = ...,
         *,
-        order: str = "first",
-        defer: object = 0,
-        m: object = 1,
-        vary: object = None,
-        steps: object = 1,
-        growth: object = 0,
-        moment: object = 1,
-        i: object = None,
-        fractional: str | None = None,
+        order: Literal["first", "second"] = ...,
+        moment: float = ...,
+        **terms: Unpack[OneBenefit],
+    ) -> float: ...
+    @overload
+    def contingent(
+        self,
+        x: Numbers,
+        y: Numbers,
+        n: Numbers | None = ...,
+        *,
+        order: Literal["first", "second"] = ...,
+        moment: Numbers = ...,
+        **terms: Unpack[Benefits],
+    ) -> Values: ...
+    def contingent(
+        self,
+        x: Numbers,
+        y: Numbers,
+        n: Numbers | None = None,
+        *,
+        order: Literal["first", "second"] = "first",
+        defer: Numbers = 0,
+        m: Numbers = 1,
+        vary: Vary | None = None,
+        steps: Numbers = 1,
+        growth: Percents = 0,
+        moment: Numbers = 1,
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
         """An insurance of 1 on x's death, if it is the "first" of the two, or the "second".
 
@@ -206,23 +390,59 @@ class Lives:
         formula = _over(benefits.insurance, ("first", "second"), "order")
         return self._call(x, y, i, fractional).value(formula, terms.choosing(status=order))
 
+    @overload
     def premium(
         self,
-        x: object,
-        y: object,
-        n: object = None,
+        x: float,
+        y: float,
+        n: float | None = ...,
         *,
-        status: str = "joint",
-        paid_while: str | None = None,
-        plan: object = None,
-        pay: object = None,
-        defer: object = 0,
-        m: object = 1,
-        benefit_m: object = 1,
-        amount: object = 1,
+        status: Covered = ...,
+        paid_while: PaidWhile | None = ...,
+        plan: Plan | None = ...,
+        pay: float | None = ...,
+        defer: float = ...,
+        m: float = ...,
+        benefit_m: float = ...,
+        amount: float = ...,
+        expenses: Expenses | None = ...,
+        **terms: Unpack[OneBasis],
+    ) -> float: ...
+    @overload
+    def premium(
+        self,
+        x: Numbers,
+        y: Numbers,
+        n: Numbers | None = ...,
+        *,
+        status: OneOrMany[Covered] = ...,
+        paid_while: OneOrMany[PaidWhile] | None = ...,
+        plan: OneOrMany[Plan] | None = ...,
+        pay: Numbers | None = ...,
+        defer: Numbers = ...,
+        m: Numbers = ...,
+        benefit_m: Numbers = ...,
+        amount: Numbers = ...,
+        expenses: Expenses | None = ...,
+        **terms: Unpack[Bases],
+    ) -> Values: ...
+    def premium(
+        self,
+        x: Numbers,
+        y: Numbers,
+        n: Numbers | None = None,
+        *,
+        status: OneOrMany[Covered] = "joint",
+        paid_while: OneOrMany[PaidWhile] | None = None,
+        plan: OneOrMany[Plan] | None = None,
+        pay: Numbers | None = None,
+        defer: Numbers = 0,
+        m: Numbers = 1,
+        benefit_m: Numbers = 1,
+        amount: Numbers = 1,
         expenses: Expenses | None = None,
-        i: object = None,
-        fractional: str | None = None,
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
         """The level yearly premium for a policy on the two lives.
 
@@ -264,7 +484,13 @@ class Lives:
         names = (table_of(frame).basis.get("name") or "a table" for frame in self._frames)
         return f"Lives({', '.join(names)})"
 
-    def _call(self, x: object, y: object, i: object, fractional: object) -> Call:
+    def _call(
+        self,
+        x: Numbers,
+        y: Numbers,
+        i: Rate | None,
+        fractional: OneOrMany[Fractional] | None,
+    ) -> Call:
         first, second = map(table_of, self._frames)
         return Call(first, x, fractional, i, 0, second, y)
 

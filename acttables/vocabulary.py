@@ -4,7 +4,7 @@ At run time, words are also taken in any letter case.
 """
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, Literal, TypeAlias, TypeVar, Union
 
@@ -24,11 +24,21 @@ Percents: TypeAlias = Numbers | OneOrMany[float | str]
 """Rates, which may also be written as "6%"."""
 
 Dates: TypeAlias = OneOrMany[str | datetime.date | np.datetime64]
+Times: TypeAlias = Numbers | Dates
+Amounts: TypeAlias = Numbers | pd.DataFrame | Mapping[Any, float]
+"""Cash flows: a sequence, a dict by time, or several streams."""
+
+Column: TypeAlias = Numbers | Mapping[int, float] | str
+"""A table's values by age; or beside a frame, their heading."""
+
+Improvement: TypeAlias = Percents | Mapping[int, float] | pd.DataFrame
+Pick: TypeAlias = str | int | Iterable[str | int]
 
 Plan = Literal["whole_life", "term", "endowment", "pure_endowment", "annuity"]
 Refund = Literal["death", "survival"]
 ReserveMethod = Literal["prospective", "retrospective", "fpt", "zillmer"]
 AnnuityMethod = Literal["exact", "woolhouse2", "woolhouse3"]
+CertainMethod = Literal["exact", "usual", "closer"]
 Fractional = Literal["udd", "constant_force", "balducci", "exact", "udd_single"]
 Closing: TypeAlias = Literal["append", "last", "extrapolate"] | bool
 Vary: TypeAlias = Literal["increasing", "decreasing"] | Numbers

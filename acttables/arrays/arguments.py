@@ -4,7 +4,7 @@ import math
 import reprlib
 from collections.abc import Callable, Collection, Iterator, Mapping
 from numbers import Number
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from acttables.arrays import Floats, Ints, Real, Values
 from acttables.arrays.batches import distinct, flattened, slices, take
 from acttables.errors import ActTablesError, require, show, warn
 
+_Given = TypeVar("_Given")
 _SEQUENCES = (list, tuple, range, np.ndarray, pd.Series, pd.Index, pd.api.extensions.ExtensionArray)
 
 
@@ -66,7 +67,7 @@ def as_term(n: object) -> object:
     return n
 
 
-def in_order(name: str, values: object) -> object:
+def in_order(name: str, values: _Given) -> _Given:
     """Amounts that are taken by position, with a warning if a Series' labels say otherwise."""
     if isinstance(values, pd.Series) and values.index.dtype.kind in "iuf":
         labels = values.index.to_numpy()

@@ -16,14 +16,16 @@ from acttables.auditing.report import Audit, Finding, agreed, report
 from acttables.errors import require
 from acttables.files.grids.opening import name_of, naming, sheets_of
 from acttables.interest.rates.level import single_rate
+from acttables.interest.rates.time_value import Rate
 from acttables.reading.finding.blocks import Block, Column, blocks_in
 from acttables.reading.finding.found import Built, Found, distinguishing
 from acttables.reading.finding.header import without_column_numbers
 from acttables.reading.picking import labelled, picked
 from acttables.reading.read import File
+from acttables.vocabulary import Pick
 
 
-def audit(path_or_frame: File, i: object = None, *, pick: object = None) -> Audit:
+def audit(path_or_frame: File, i: Rate | None = None, *, pick: Pick | None = None) -> Audit:
     """Check someone's life, commutation or interest table, cell by cell.
 
     It works out the table's rate and conventions, and lists each cell that rounding cannot explain.

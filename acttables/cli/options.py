@@ -9,6 +9,7 @@ import pandas as pd
 
 from acttables.frames.inner_tables import ultimate
 from acttables.library import table_from_source
+from acttables.vocabulary import Pick
 
 SOURCE = "a name from `acttables list`, or a file"
 READING = {
@@ -83,9 +84,10 @@ def chosen(given: argparse.Namespace, *names: str) -> dict[str, Any]:
     return {name: getattr(given, name) for name in names if getattr(given, name) is not None}
 
 
-def pick_of(given: argparse.Namespace) -> object:
+def pick_of(given: argparse.Namespace) -> Pick | None:
     """One word may be a whole label."""
-    return given.pick[0] if given.pick and len(given.pick) == 1 else given.pick
+    words: list[str] | None = given.pick
+    return words[0] if words and len(words) == 1 else words
 
 
 def reading_of(given: argparse.Namespace) -> dict[str, Any]:

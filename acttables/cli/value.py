@@ -26,6 +26,8 @@ from acttables.portfolios.summary import NOT_VALUED
 from acttables.portfolios.valuation import Valuation
 from acttables.writing.save import ENDINGS
 
+EXAMPLE = "policies.xlsx --table ilt --i 6% -o out.xlsx"
+
 _FIXED = [
     "duration",
     *(name for name in COLUMNS if name in (*TERMS, "term") and name != "expenses"),

@@ -52,8 +52,8 @@ class Term(NamedTuple):
     default_in_words: str | None = None
 
 
-class PolicyTerms(TypedDict, Generic[N, P], total=False):
-    """The terms of a policy after `n`, with numbers as N and plans as P: one of each, or many."""
+class ShortTerms(TypedDict, Generic[N, P], total=False):
+    """The terms after `n` that the short forms take too, with numbers as N and plans as P."""
 
     plan: Annotated[P | None, Term("choice", "word", None, "whole life")]
     pay: Annotated[N | None, Term("number", "years", None, "premiums throughout")]
@@ -64,6 +64,10 @@ class PolicyTerms(TypedDict, Generic[N, P], total=False):
     expenses: Annotated[Expenses | None, Term("object", "word", None, "none")]
     refund: Annotated[Refund | None, Term("object", "word", None, "none")]
     cause: Annotated[str | None, Term("choice", "word", None, "any")]
+
+
+class PolicyTerms(ShortTerms[N, P], total=False):
+    """Every term of a policy. A new one is declared here."""
 
 
 TERMS: dict[str, Term] = {"n": Term("number", "years", None, "for life")} | {
@@ -110,14 +114,14 @@ class Contract(NamedTuple):
 
 def contract(
     n: Real | None,
-    plan: object,
+    plan: str | None,
     pay: Real | None,
     defer: Real,
-    m: object,
-    benefit_m: object,
+    m: float,
+    benefit_m: float,
     amount: Real | Mapping[str, Real],
-    expenses: object,
-    refund: object,
+    expenses: Expenses | None,
+    refund: str | None,
     cause: str | None = None,
 ) -> Contract:
     """Check a policy's terms and list its items."""
@@ -150,7 +154,7 @@ def contract(
     return Contract(tuple(items), premiums, end, largest, expenses)
 
 
-def _plan_and_term(plan: object, n: Real | None) -> tuple[str, Real]:
+def _plan_and_term(plan: str | None, n: Real | None) -> tuple[str, Real]:
     if n is not None:
         require(n > 0, "n must be more than 0, not {n}", n=n)
     term = math.inf if n is None else n
@@ -198,7 +202,7 @@ def _premium_term(kind: str, pay: Real | None, defer: Real, end: Real, m: float)
 
 
 def _amounts(
-    kind: str, amount: Real | Mapping[str, Real], cause: str | None, refund: object
+    kind: str, amount: Real | Mapping[str, Real], cause: str | None, refund: str | None
 ) -> tuple[dict[str | None, Real], Real]:
     """What is paid on each cause (`None` is any), and on survival."""
     pays_on_exit = kind not in ("annuity", "pure_endowment")

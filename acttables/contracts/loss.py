@@ -22,6 +22,7 @@ from acttables.values.benefits import life_annuity
 from acttables.values.distribution import Distribution
 from acttables.values.outcomes import dates, realised
 from acttables.values.summation import Lump
+from acttables.vocabulary import Numbers
 
 Random = Distribution | Atoms
 
@@ -63,11 +64,11 @@ class Loss:
         """The standard deviation."""
         return self._each(lambda distribution, _: distribution.var**0.5)
 
-    def cdf(self, value: object) -> Values:
+    def cdf(self, value: Numbers) -> Values:
         """The probability of `value` or less."""
         return self._each(lambda distribution, levels: distribution.cdf(levels), value=value)
 
-    def quantile(self, p: object) -> Values:
+    def quantile(self, p: Numbers) -> Values:
         """The least value whose cdf is `p` or more."""
 
         def checked(distribution: Random, share: Floats) -> Floats:

@@ -19,7 +19,7 @@ from acttables.vocabulary import ReserveMethod
 METHODS = get_args(ReserveMethod)
 
 
-def method_name(method: object) -> str:
+def method_name(method: str) -> str:
     return choose("method", method, METHODS)
 
 
@@ -53,7 +53,7 @@ def reserve_of(
     life: Status,
     discount: Discount,
     t: Real,
-    method: object,
+    method: str,
     premium: Real | None = None,
 ) -> Real:
     how = method_name(method)

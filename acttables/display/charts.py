@@ -71,7 +71,7 @@ def plot(
     return axes
 
 
-def plot_fractional(frame: pd.DataFrame, x: object, what: object, ax: "Axes | None") -> "Axes":
+def plot_fractional(frame: pd.DataFrame, x: float, what: str, ax: "Axes | None") -> "Axes":
     age, is_force = whole_number("x", x), choose("chart", what, ("survival", "force")) == "force"
     t, act = np.linspace(0, 1 - 1e-6, 101), frame.act
     curves = {

@@ -17,13 +17,15 @@ from acttables.frames.life.source_columns import stated_ages
 from acttables.frames.life.table import Change, Table
 from acttables.frames.recognising import table_of
 from acttables.interest.rates.percent import read_rate
+from acttables.interest.rates.time_value import Rate
 from acttables.mortality.fractional import EXACT
 from acttables.mortality.improvement import Scale
 from acttables.mortality.rates import from_qx
+from acttables.vocabulary import Fractional, Improvement, Numbers, Percents
 
 
 def rated(
-    frame: pd.DataFrame, multiple: object, extra_force: object, age_shift: object
+    frame: pd.DataFrame, multiple: Percents, extra_force: Percents, age_shift: Numbers
 ) -> pd.DataFrame:
     times = as_float("multiple", read_rate("multiple", multiple, meant=True))
     extra, shift = (
@@ -46,7 +48,7 @@ def rated(
 
 
 def project(
-    frame: pd.DataFrame, scale: object, base_year: object, year: object, born: object
+    frame: pd.DataFrame, scale: Improvement, base_year: int, year: int | None, born: int | None
 ) -> pd.DataFrame:
     require(
         (year is None) != (born is None), "give year= for a period table, or born= for a cohort"
@@ -76,11 +78,11 @@ def project(
 
 def blend(
     tables: Iterable[pd.DataFrame],
-    weights: object = None,
+    weights: Percents | None = None,
     *,
     pivot: int | None = None,
-    i: object = None,
-    fractional: str | None = None,
+    i: Rate | None = None,
+    fractional: Fractional | None = None,
     name: str | None = None,
 ) -> pd.DataFrame:
     """One table from several: at each age, the weighted mean of their qx.
@@ -160,7 +162,7 @@ def _adjusted(
     return changed(table.on({**table.basis, "adjustments": adjustments}), how)
 
 
-def _scale(scale: object) -> Scale:
+def _scale(scale: Improvement) -> Scale:
     """From one rate, a Series or dict by age, or a frame with ages and a column for each year."""
     if isinstance(scale, Mapping):
         scale = pd.Series(scale).rename_axis("age")

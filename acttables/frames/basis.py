@@ -8,6 +8,7 @@ import pandas as pd
 
 from acttables.interest.rates.level import single_rate
 from acttables.interest.rates.percent import percent
+from acttables.interest.rates.time_value import Rate
 from acttables.mortality.fractional import assumption_name
 
 KEY = "acttables"
@@ -23,7 +24,7 @@ def basis_of(frame: pd.DataFrame) -> dict[str, Any]:
     return deepcopy(stored) if isinstance(stored, dict) else {}
 
 
-def revised(basis: Basis, i: object = None, fractional: object = None) -> dict[str, Any]:
+def revised(basis: Basis, i: Rate | None = None, fractional: str | None = None) -> dict[str, Any]:
     """The basis with another rate or assumption, where one is given."""
     return {
         "name": None,

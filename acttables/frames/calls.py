@@ -20,8 +20,9 @@ from acttables.interest.annuities.varying import term_for
 from acttables.interest.rates.discount import Discount
 from acttables.interest.rates.level import Interest
 from acttables.interest.rates.percent import percent, read_growth
-from acttables.interest.rates.time_value import Formula, TimeValue, bind
+from acttables.interest.rates.time_value import Formula, Rate, TimeValue, bind
 from acttables.mortality.life import Life, p
+from acttables.vocabulary import Fractional, Numbers, OneOrMany, Percents, Vary
 
 OPTIONAL = ("n", "pay", "premium")
 _AMOUNT_FOR = "the amount for "
@@ -45,16 +46,21 @@ class Call(NamedTuple):
     """Lives aged `x` on a table; and if there is a `second`, lives aged `y` on that."""
 
     table: Table
-    x: object
-    fractional: object
-    i: object
-    since: object
+    x: Numbers
+    fractional: OneOrMany[Fractional] | None
+    i: Rate | None
+    since: Numbers
     second: Table | None = None
-    y: object = None
+    y: Numbers | None = None
 
     @classmethod
     def on(
-        cls, frame: pd.DataFrame, x: object, fractional: object, i: object, since: object
+        cls,
+        frame: pd.DataFrame,
+        x: Numbers | None,
+        fractional: OneOrMany[Fractional] | None,
+        i: Rate | None,
+        since: Numbers,
     ) -> "Call":
         table = table_of(frame)
         if x is None:
@@ -63,7 +69,7 @@ class Call(NamedTuple):
             return cls(table, x, fractional, i, since).reaching(0)
         return cls(table, x, fractional, i, since)
 
-    def reaching(self, t: object) -> "Call":
+    def reaching(self, t: Numbers) -> "Call":
         """Of a Series of all ages, only those that are still in the table t years on."""
         years = np.asarray(as_floats("t", t) + as_floats("since", self.since))
         if years.ndim or not years or not isinstance(self.x, pd.Series):
@@ -91,7 +97,7 @@ class Call(NamedTuple):
         return words + how * (level is None)
 
     def survivors(self) -> Values:
-        def l_x(x: Real, fractional: object, since: Real) -> Real:
+        def l_x(x: Real, fractional: str | None, since: Real) -> Real:
             life = self.table.life(x, fractional, since)
             life.table.check_inside(life.row, life.age, to_end=True)
             k, s = split(life.age)
@@ -191,12 +197,12 @@ def policy_terms(arguments: Mapping[str, Any]) -> Terms:
 
 
 def benefit_terms(
-    n: object,
-    defer: object,
-    m: object,
-    vary: object,
-    steps: object,
-    growth: object,
+    n: Numbers | None,
+    defer: Numbers,
+    m: Numbers,
+    vary: Vary | None,
+    steps: Numbers,
+    growth: Percents,
     **choices: object,
 ) -> Terms:
     return Terms(
@@ -211,14 +217,14 @@ def benefit_terms(
 
 
 def insurance_terms(
-    n: object,
+    n: Numbers | None,
     endowment: Any,
-    defer: object,
-    m: object,
-    vary: object,
-    steps: object,
-    growth: object,
-    moment: object,
+    defer: Numbers,
+    m: Numbers,
+    vary: Vary | None,
+    steps: Numbers,
+    growth: Percents,
+    moment: Numbers,
 ) -> Terms:
     if term_for(vary, n) is None:
         require(not np.any(endowment), "endowment=True pays at the end of a term: give n")

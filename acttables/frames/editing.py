@@ -9,16 +9,17 @@ from acttables.frames.columns import SOURCES, age_labels, source_labels
 from acttables.frames.life.source_columns import stated_ages
 from acttables.frames.life.table import Table
 from acttables.frames.recognising import kind_of, table_of
+from acttables.interest.rates.time_value import Rate
 from acttables.mortality.fractional import EXACT
 from acttables.values.columns import COMMUTATION_COLUMNS, LIFE_COLUMNS
 
 
-def with_basis(frame: pd.DataFrame, i: object, fractional: object) -> pd.DataFrame:
+def with_basis(frame: pd.DataFrame, i: Rate | None, fractional: str | None) -> pd.DataFrame:
     table = table_of(frame)
     return with_own_columns(_with_closing(table.on(revised(table.basis, i, fractional))), frame)
 
 
-def rebuild(frame: pd.DataFrame, source: object, close: object) -> pd.DataFrame:
+def rebuild(frame: pd.DataFrame, source: str, close: str | bool | None) -> pd.DataFrame:
     table = kind_of(frame).rebuilt(frame, choose("source", source, SOURCES), close)
     return with_own_columns(changed(table, "edited"), frame)
 

@@ -11,7 +11,7 @@ from acttables.frames.recognising import table_of
 from acttables.frames.select.table import SelectTable
 
 
-def selected(frame: pd.DataFrame, x: object) -> pd.DataFrame:
+def selected(frame: pd.DataFrame, x: float) -> pd.DataFrame:
     return _frame(_select(frame).selected(as_float("x", x)))
 
 
@@ -20,7 +20,7 @@ def ultimate(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def single_decrement(
-    frame: pd.DataFrame, cause: object, fractional: object, close: object
+    frame: pd.DataFrame, cause: str, fractional: str | None, close: str | bool | None
 ) -> pd.DataFrame:
     table = table_of(frame)
     if not isinstance(table, DecrementTable):

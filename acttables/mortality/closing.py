@@ -14,7 +14,7 @@ FITTED_AGES = 15
 OLDEST = 150
 
 
-def closing_name(close: object) -> str | None:
+def closing_name(close: str | bool | None) -> str | None:
     """The way of closing that `close` asks for; `None` to leave the table open."""
     if close is False:
         return None

@@ -77,5 +77,5 @@ EXACT = "exact"
 EACH_UNIFORM = "udd_single"
 
 
-def assumption_name(given: object) -> str:
+def assumption_name(given: str | None) -> str:
     return choose("fractional assumption", given, [*ASSUMPTIONS, EXACT, EACH_UNIFORM])

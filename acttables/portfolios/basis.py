@@ -21,7 +21,7 @@ from acttables.portfolios.words import key_of
 RATINGS = ("rating", "extra_force", "age_shift")
 """The columns that adjust a policy's table, in the order that `rated` takes them."""
 
-Key: TypeAlias = tuple[Hashable, ...]
+Key: TypeAlias = tuple[Any, ...]
 Tables: TypeAlias = pd.DataFrame | Mapping[Any, Any]
 Rate: TypeAlias = float | str | TimeValue
 

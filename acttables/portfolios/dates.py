@@ -4,7 +4,7 @@ import datetime
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from acttables.arrays import Floats, Real
 from acttables.interest.rates.day_counts import first_of, month_and_day
+from acttables.vocabulary import AgeRule
 
-AGE_RULES = ("last", "nearest", "next", "exact")
+AGE_RULES = get_args(AgeRule)
 DAY_FIRST, MONTH_FIRST = "day first", "month first"
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()

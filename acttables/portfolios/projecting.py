@@ -17,6 +17,7 @@ from acttables.portfolios.book import Book
 from acttables.portfolios.flows import FLOWS, added, flows_of
 from acttables.portfolios.mapping import Day
 from acttables.portfolios.valuation import Headings, Keyword, Policies, ProductTerms, Valuation
+from acttables.vocabulary import AgeRule, Fractional
 
 PERIODS = {"year": 1, "quarter": 4, "month": 12}
 
@@ -40,10 +41,10 @@ def cashflows(
     priced_on: Tables | None = None,
     expenses: Expenses | None = None,
     valuation_date: Day | None = None,
-    age_rule: str | None = None,
+    age_rule: AgeRule | None = None,
     dayfirst: bool | None = None,
     i: Rate | None = None,
-    fractional: str | None = None,
+    fractional: Fractional | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     **fixed: Keyword,

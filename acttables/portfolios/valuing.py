@@ -17,6 +17,7 @@ from acttables.portfolios.cells import proof_for
 from acttables.portfolios.headings import COLUMNS
 from acttables.portfolios.mapping import Day
 from acttables.portfolios.valuation import Headings, Keyword, Policies, ProductTerms, Valuation
+from acttables.vocabulary import AgeRule, Fractional, ReserveMethod
 
 
 def value(
@@ -29,13 +30,13 @@ def value(
     products: ProductTerms | None = None,
     priced_on: Tables | None = None,
     expenses: Expenses | None = None,
-    method: str = "prospective",
+    method: ReserveMethod = "prospective",
     valuation_date: Day | None = None,
-    age_rule: str | None = None,
+    age_rule: AgeRule | None = None,
     dayfirst: bool | None = None,
-    errors: Literal["raise", "coerce"] | str = "raise",
+    errors: Literal["raise", "coerce"] = "raise",
     i: Rate | None = None,
-    fractional: str | None = None,
+    fractional: Fractional | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     **fixed: Keyword,

@@ -5,7 +5,7 @@ import io
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,7 @@ from acttables.frames.basis import basis_of
 from acttables.frames.life.making import as_radix
 from acttables.interest.rates.level import level_interest
 from acttables.interest.rates.percent import percent
+from acttables.interest.rates.time_value import Rate
 from acttables.library import table_from_source
 from acttables.limits import check_size
 from acttables.printing import pages
@@ -113,12 +114,12 @@ class Printed:
 def printed(
     layout: str | os.PathLike[str] | Mapping[str, Any],
     table: pd.DataFrame | str | os.PathLike[str] | None = None,
-    i: object = None,
+    i: Rate | None = None,
     *,
     radix: float | None = None,
     origin: float | None = None,
-    deaths: str | None = None,
-    sums: str | None = None,
+    deaths: Literal["end", "mid"] | None = None,
+    sums: Literal["x", "x+1"] | None = None,
     decimals: int | None = None,
     figures: int | None = None,
 ) -> Printed:
@@ -190,7 +191,7 @@ def printed(
     return Printed(title, ", ".join(filter(None, notes)), blocks)
 
 
-def _rates(plan: Layout, i: object) -> Floats | None:
+def _rates(plan: Layout, i: Rate | None) -> Floats | None:
     if i is None and plan.percents is not None:
         return np.round(numbers(plan.percents) / 100, 14)[:, np.newaxis]
     given = plan.i if i is None else i

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from acttables.arrays import Floats
+from acttables.arrays import Floats, Real
 from acttables.errors import ActTablesError, choose, require
 from acttables.frames.decrement.table import DecrementTable
 from acttables.frames.life.table import Table
@@ -63,13 +63,14 @@ def by_term(name: str, rate: Interest, n: Floats, terms: Mapping[str, Any]) -> F
     return np.asarray(method(n, **terms) ** (-1 if kind.startswith("inv") else 1))
 
 
-def by_rate(name: str, rate: Interest, m: object) -> Floats:
+def by_rate(name: str, rate: Interest, m: Real | None) -> Floats:
     kind = choose("quantity by rate", name, BY_RATE)
     if kind in BY_RATE[:5]:
         return np.asarray(
             np.divide(rate.delta, np.log(10)) if kind == "log10_u" else getattr(rate, kind)
         )
-    require(m is not None, f"{kind} needs m: give terms = {{ m = 12 }}, say")
+    if m is None:
+        raise ActTablesError(f"{kind} needs m: give terms = {{ m = 12 }}, say")
     if "_over_" in kind:
         return np.asarray(rate.mthly_factor(m, due=kind[0] == "d"))
     return np.asarray(getattr(rate, kind)(m))

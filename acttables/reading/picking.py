@@ -7,6 +7,7 @@ from pathlib import Path
 from acttables.errors import ActTablesError
 from acttables.reading.finding.found import Found
 from acttables.reading.finding.words import tokens
+from acttables.vocabulary import Pick
 
 _SHOWN = 12
 _LONGEST = 90
@@ -31,7 +32,7 @@ def labelled(tables: Sequence[Found], file_name: str) -> dict[str, Found]:
     }
 
 
-def picked(tables: dict[str, Found], pick: object) -> str:
+def picked(tables: dict[str, Found], pick: Pick | None) -> str:
     """The one label that is `pick`, or that has all its words."""
     listed = [label for label, table in tables.items() if table.listed]
     if isinstance(pick, str) and pick in tables:
@@ -64,13 +65,12 @@ def picked(tables: dict[str, Found], pick: object) -> str:
     raise ActTablesError(f"none of its tables matches {pick!r}. {_listing(listed)}")
 
 
-def _phrases(pick: object) -> list[tuple[str, ...]]:
+def _phrases(pick: Pick | None) -> list[tuple[str, ...]]:
     if pick is None:
         return []
-    if isinstance(pick, dict):
-        pick = pick.values()
-    is_several = isinstance(pick, Iterable) and not isinstance(pick, str)
-    return [tokens(words) for words in (pick if is_several else [pick])]  # type: ignore[attr-defined]
+    if isinstance(pick, str) or not isinstance(pick, Iterable):
+        return [tokens(pick)]
+    return [tokens(words) for words in (pick.values() if isinstance(pick, dict) else pick)]
 
 
 def _has(texts: Iterable[str], words: tuple[str, ...]) -> bool:

@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import IO, Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,10 +14,12 @@ from acttables.files.grids.opening import name_of, naming, sheets_of
 from acttables.files.grids.sheet import Sheet
 from acttables.frames.basis import KEY, basis_of, revised
 from acttables.frames.select.making import LAYOUTS
+from acttables.interest.rates.time_value import Rate
 from acttables.reading.finding.found import Found, Options
 from acttables.reading.finding.search import tables_in
 from acttables.reading.picking import labelled, picked
 from acttables.reading.restoring import saved_tables
+from acttables.vocabulary import Closing, Fractional, Pick
 
 File: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str] | pd.DataFrame
 
@@ -65,19 +67,22 @@ def scan(
 def read(
     path: File,
     *,
-    pick: object = None,
-    i: object = None,
+    pick: Pick | None = None,
+    i: Rate | None = None,
     sheet: str | int | None = None,
-    age: object = None,
-    qx: object = None,
-    lx: object = None,
+    age: str | None = None,
+    qx: str | None = None,
+    lx: str | None = None,
     per: float | None = None,
-    given: str | None = None,
-    rows: str | None = None,
+    given: Literal[
+        "qx", "px", "dx", "mx", "force", "nqx", "independent", "scale", "spot", "forward"
+    ]
+    | None = None,
+    rows: Literal["selection", "attained"] | None = None,
     first_age: int | None = None,
-    fractional: str | None = None,
+    fractional: Fractional | None = None,
     radix: float | None = None,
-    close: str | bool | None = None,
+    close: Closing | None = None,
     encoding: str | None = None,
 ) -> Any:
     """A table from a workbook, text, Parquet or XTbML: a DataFrame, or for a curve, a `Curve`.
@@ -116,9 +121,10 @@ def read(
     revised({}, i, fractional)
     if per is not None:
         positive("per", per := as_float("per", per))
-    if given is not None:
-        given = choose("given", given, dict.fromkeys(sum(_GIVEN.values(), ())))
-    options = Options(qx, lx, per, given, rows and choose("rows", rows, LAYOUTS), making)
+    held = (
+        None if given is None else choose("given", given, dict.fromkeys(sum(_GIVEN.values(), ())))
+    )
+    options = Options(qx, lx, per, held, rows and choose("rows", rows, LAYOUTS), making)
     start = None if first_age is None else whole_number("first_age", first_age)
     require(age is None or start is None, "give age= for a column of ages, or first_age=, not both")
 
@@ -132,8 +138,8 @@ def read(
                 f"{name}= does not apply to this {found.kind} table",
             )
         require(
-            given is None or given in _GIVEN.get(found.kind, ()),
-            f"given={given!r} does not apply to this {found.kind} table",
+            held is None or held in _GIVEN.get(found.kind, ()),
+            f"given={held!r} does not apply to this {found.kind} table",
         )
         with np.errstate(all="ignore"):
             table, record = found.build()
@@ -154,7 +160,7 @@ def _tables(
     options: Options,
     wanted: str | int | None,
     encoding: str | None,
-    age: object = None,
+    age: str | None = None,
     first_age: int | None = None,
     *,
     must_find: bool = False,

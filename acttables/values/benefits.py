@@ -20,6 +20,7 @@ from acttables.interest.rates.exponentials import exprel
 from acttables.mortality.life import Status, p
 from acttables.values.payments import Annuity, Insurance, Woolhouse
 from acttables.values.summation import Lump, Stream, present_value
+from acttables.vocabulary import Vary
 
 
 def survival(life: Status, t: Real, cause: str | None = None) -> Real:
@@ -39,7 +40,7 @@ def failure(life: Status, t: Real, defer: Real, cause: str | None = None) -> Rea
     return p(life, defer) * -np.expm1(-life.aged(defer).hazard(t))
 
 
-def expectation(life: Status, n: Real, complete: object) -> Real:
+def expectation(life: Status, n: Real, complete: bool) -> Real:
     not_negative("n", n, endless=True)
     m = math.inf if as_flag("complete", complete) else 1.0
     require(
@@ -73,14 +74,14 @@ class LifeAnnuity(NamedTuple):
 
 def life_annuity(
     n: Real,
-    due: object,
+    due: bool,
     defer: Real,
-    m: object,
-    vary: object,
-    steps: object,
+    m: float,
+    vary: Vary | None,
+    steps: float,
     growth: Real,
     certain: Real,
-    method: object = "exact",
+    method: str = "exact",
 ) -> LifeAnnuity:
     times, amounts = _checked(n, defer, m, vary, steps, growth)
     in_advance = as_flag("due", due)
@@ -169,13 +170,13 @@ class LifeInsurance(NamedTuple):
 
 def life_insurance(
     n: Real,
-    endowment: object,
+    endowment: bool,
     defer: Real,
-    m: object,
-    vary: object,
-    steps: object,
+    m: float,
+    vary: Vary | None,
+    steps: float,
     growth: Real,
-    moment: object,
+    moment: float,
     cause: str | None = None,
 ) -> LifeInsurance:
     times, amounts = _checked(n, defer, m, vary, steps, growth)
@@ -195,7 +196,7 @@ def insurance(life: Status, discount: Discount, **terms: Any) -> Real:
 
 
 def _checked(
-    n: Real, defer: Real, m: object, vary: object, steps: object, growth: Real
+    n: Real, defer: Real, m: float, vary: Vary | None, steps: float, growth: Real
 ) -> tuple[float, Amounts]:
     not_negative("n", n, endless=True)
     not_negative("defer", defer)

@@ -53,7 +53,7 @@ class Explain:
             not given["complete"], "a complete annuity is ā δ / i(m): explain it with m=math.inf"
         )
         terms = calls.benefit_terms(
-            *map(given.get, _BENEFIT), due=given["due"], method=given["method"]
+            *(given[name] for name in _BENEFIT), due=given["due"], method=given["method"]
         )
         return _working(self._call(given), value, terms.plus(certain=given["certain"]), _annuity)
 

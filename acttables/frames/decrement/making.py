@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -18,9 +18,11 @@ from acttables.frames.decrement.table import DecrementTable, check_rates
 from acttables.frames.decrement.totals import total_among
 from acttables.frames.life.agreement import half_unit
 from acttables.frames.life.making import ages_from, as_radix
+from acttables.interest.rates.time_value import Rate
 from acttables.mortality.decrements import Decrements, dependent, from_forces
 from acttables.mortality.fractional import EACH_UNIFORM
 from acttables.mortality.rates import RADIX, from_dx
+from acttables.vocabulary import Fractional
 
 GIVEN = ("dx", "qx", "independent", "force")
 
@@ -28,13 +30,13 @@ _MARK = re.compile(r"exact[\s_]*age", re.IGNORECASE)
 
 
 def decrement_table(
-    data: object,
+    data: pd.DataFrame | Mapping[str, Any],
     *,
-    given: str = "dx",
+    given: Literal["dx", "qx", "independent", "force"] = "dx",
     exact: Mapping[str, Mapping[int, float]] | None = None,
     first_age: int = 0,
-    i: object = None,
-    fractional: str | None = None,
+    i: Rate | None = None,
+    fractional: Fractional | None = None,
     radix: float | None = None,
     close: str | bool = False,
     name: str | None = None,
@@ -72,7 +74,7 @@ def decrement_table(
     default = "constant_force" if kind == "force" else "udd"
     basis = revised({"name": None if name is None else str(name)}, i, fractional or default)
     require(isinstance(data, pd.DataFrame | Mapping), "data must be a frame, one column a cause")
-    frame = _without_total(pd.DataFrame(data), kind, first_age, exact)  # type: ignore[call-overload]
+    frame = _without_total(pd.DataFrame(data), kind, first_age, exact)
     frame, marked = _without_marked_rows(frame)
     ages = ages_from(frame, whole_number("first_age", first_age))
     labels = _cause_labels(frame)
@@ -93,7 +95,7 @@ def decrement_table(
     table = DecrementTable.of(ages.first, decrements, size or own, basis)
     closing = "given" if table.rates.is_closed else "open"
     if close is not False:
-        last = np.array(causes)[:, np.newaxis] == table.cause(close)
+        last = np.array(causes)[:, np.newaxis] == table.cause(str(close))
         if closing == "open":
             exits = np.hstack([decrements.exact, last]), np.hstack([decrements.during, 0 * last])
             table = DecrementTable.of(ages.first, Decrements(causes, *exits), size or own, basis)

@@ -72,7 +72,9 @@ class DecrementTable(Table):
         return cls(rates, basis, _with_exact(rates.first_age, causes, q, np.nan_to_num(exact)))
 
     @classmethod
-    def rebuilt(cls, frame: pd.DataFrame, source: str, close: object) -> "DecrementTable":
+    def rebuilt(
+        cls, frame: pd.DataFrame, source: str, close: str | bool | None
+    ) -> "DecrementTable":
         require(source in ("qx", "dx"), "a decrement table is rebuilt from source='qx' or 'dx'")
         require(close is None, "close is for life tables: at.decrement_table closes by a cause")
         basis, causes, ages = revised(basis_of(frame)), _causes(frame), stated_ages(frame)
@@ -99,10 +101,10 @@ class DecrementTable(Table):
             "calling .act.rebuild(), or take it alone with .act.single_decrement(cause)"
         )
 
-    def cause(self, name: object) -> str:
+    def cause(self, name: str) -> str:
         return choose("cause", name, self.decrements.causes)
 
-    def single(self, cause: object, fractional: object, close: object) -> Table:
+    def single(self, cause: str, fractional: str | None, close: str | bool | None) -> Table:
         """The associated single-decrement table: this cause, as if it were the only one."""
         name, given = self.cause(cause), fractional or self.basis.get("fractional")
         require(given is not None, Unstated.MESSAGE)

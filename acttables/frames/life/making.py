@@ -1,6 +1,7 @@
 """Making a life table from rates, survivors, deaths or a law."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -16,26 +17,28 @@ from acttables.frames.life.agreement import check_agreement
 from acttables.frames.life.source_columns import Sources
 from acttables.frames.life.table import Table
 from acttables.frames.select.table import SelectTable
+from acttables.interest.rates.time_value import Rate
 from acttables.mortality.closing import closed, closing_name
 from acttables.mortality.laws import LONGEST, Law, law_text, law_to_json, table_rates
 from acttables.mortality.rates import RADIX, from_qx
+from acttables.vocabulary import Closing, Column, Fractional
 
 _NOT_QX = re.compile(r"^(m_?x|mu|μ)(_?x)?$|force|intensit|hazard|central", re.IGNORECASE)
 
 
 def life_table(
-    data: object = None,
+    data: Column | pd.DataFrame | Law | None = None,
     *,
-    qx: object = None,
-    lx: object = None,
-    dx: object = None,
-    px: object = None,
+    qx: Column | None = None,
+    lx: Column | None = None,
+    dx: Column | None = None,
+    px: Column | None = None,
     first_age: int = 0,
     last_age: int | None = None,
-    i: object = None,
-    fractional: str = "udd",
+    i: Rate | None = None,
+    fractional: Fractional = "udd",
     radix: float | None = None,
-    close: str | bool = "append",
+    close: Closing = "append",
     name: str | None = None,
 ) -> pd.DataFrame:
     """A life table, as a DataFrame indexed by age.
@@ -108,7 +111,7 @@ def life_table(
     return Table(rates, basis | {"source": f"given {sources.best}", "closing": closing}).frame()
 
 
-def as_radix(radix: object) -> float | None:
+def as_radix(radix: float | None) -> float | None:
     if radix is None:
         return None
     size = as_float("radix", radix)
@@ -127,7 +130,7 @@ def ages_from(data: "pd.DataFrame | pd.Series[Any]", first_age: int) -> Ages:
     return ages
 
 
-def _last_age(first_age: int, last_age: object) -> int | None:
+def _last_age(first_age: int, last_age: int | None) -> int | None:
     if last_age is None:
         return None
     last = whole_number("last_age", last_age)
@@ -138,7 +141,9 @@ def _last_age(first_age: int, last_age: object) -> int | None:
     return last
 
 
-def _sources(data: object, given: dict[str, object], first_age: int) -> Sources:
+def _sources(
+    data: Column | pd.DataFrame | None, given: Mapping[str, Any], first_age: int
+) -> Sources:
     if isinstance(data, pd.DataFrame):
         ages = ages_from(data, first_age)
         if not given:

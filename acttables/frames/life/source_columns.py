@@ -85,7 +85,7 @@ def checked_rates(frame: pd.DataFrame, basis: Basis) -> Rates:
     return rates
 
 
-def edited_rates(frame: pd.DataFrame, name: str, close: object) -> tuple[Rates, Basis]:
+def edited_rates(frame: pd.DataFrame, name: str, close: str | bool | None) -> tuple[Rates, Basis]:
     """The rates by one column, whatever the others say, and the basis with its new closing."""
     basis, ages = revised(basis_of(frame)), stated_ages(frame)
     sources = Sources.of(frame, ages)

@@ -14,7 +14,7 @@ from acttables.errors import ActTablesError, require
 from acttables.frames.basis import KEY, Basis, basis_of, title
 from acttables.frames.life.source_columns import checked_rates, edited_rates
 from acttables.interest.rates.level import Interest, as_interest
-from acttables.interest.rates.time_value import TimeValue
+from acttables.interest.rates.time_value import Rate, TimeValue
 from acttables.mortality.fractional import (
     ASSUMPTIONS,
     EACH_UNIFORM,
@@ -55,7 +55,7 @@ class Table:
         return Table(checked_rates(frame, basis), basis)
 
     @classmethod
-    def rebuilt(cls, frame: pd.DataFrame, source: str, close: object) -> "Table":
+    def rebuilt(cls, frame: pd.DataFrame, source: str, close: str | bool | None) -> "Table":
         """The table by one column of a frame that the user has edited."""
         return Table(*edited_rates(frame, source, close))
 
@@ -88,7 +88,7 @@ class Table:
         """l at each whole age, with the rows and the first age of `mortality`."""
         return self.rates.l[np.newaxis]
 
-    def life(self, x: Real, fractional: object = None, since: Real = 0.0) -> Life:
+    def life(self, x: Real, fractional: str | None = None, since: Real = 0.0) -> Life:
         """Lives aged x, who may yet turn out to be outside the table."""
         if np.any(since):
             raise ActTablesError(
@@ -97,20 +97,20 @@ class Table:
             )
         return Life(self.mortality(fractional), x, self.rates.first_age)
 
-    def cause(self, name: object) -> str:
+    def cause(self, name: str) -> str:
         raise ActTablesError(
             f"cause {name!r} needs a table with several causes of exit, and {title(self.basis)} "
             "has just one: make one with at.decrement_table"
         )
 
-    def mortality(self, fractional: object = None) -> Mortality:
+    def mortality(self, fractional: str | None = None) -> Mortality:
         given = self.basis.get("fractional") if fractional is None else fractional
         name = None if given is None else assumption_name(given)
         if name not in self._mortalities:
             self._mortalities[name] = self._mortality(self._within(name))
         return self._mortalities[name]
 
-    def interest(self, i: object = None) -> TimeValue:
+    def interest(self, i: Rate | None = None) -> TimeValue:
         """The rate for one call: the one given, or else the table's own."""
         return self._own_interest if i is None else as_interest(i)
 

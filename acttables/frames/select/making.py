@@ -2,7 +2,7 @@
 
 import re
 from itertools import pairwise
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -16,22 +16,24 @@ from acttables.frames.columns import age_labels, column
 from acttables.frames.life.making import ages_from, as_radix, life_table
 from acttables.frames.recognising import table_of
 from acttables.frames.select.table import SelectTable, implied_rates
+from acttables.interest.rates.time_value import Rate
 from acttables.mortality.select import Selection
+from acttables.vocabulary import Closing, Column, Fractional, Numbers
 
 LAYOUTS = ("selection", "attained")
 
 
 def select_table(
-    data: object,
+    data: pd.DataFrame | Numbers,
     *,
-    rows: str | None = None,
-    ultimate: object = None,
-    given: str = "qx",
+    rows: Literal["selection", "attained"] | None = None,
+    ultimate: Column | pd.DataFrame | None = None,
+    given: Literal["qx", "lx"] = "qx",
     first_age: int = 0,
-    i: object = None,
-    fractional: str = "udd",
+    i: Rate | None = None,
+    fractional: Fractional = "udd",
     radix: float | None = None,
-    close: str | bool = "append",
+    close: Closing = "append",
     name: str | None = None,
 ) -> pd.DataFrame:
     """A select and ultimate table, as a DataFrame.
@@ -100,7 +102,9 @@ def select_table(
     return SelectTable(rates, basis, selection).frame()
 
 
-def _matrix(data: object, first_age: int, has_ultimate: bool) -> tuple[int, Floats, list[str]]:
+def _matrix(
+    data: pd.DataFrame | Numbers, first_age: int, has_ultimate: bool
+) -> tuple[int, Floats, list[str]]:
     if not isinstance(data, pd.DataFrame):
         values = as_floats("data", data)
         require(values.ndim == 2, "data must have a row for each age and a column for each year")
@@ -148,7 +152,7 @@ def _check_notation(names: list[str], *, is_attained: bool) -> None:
 
 
 def _is_at_own_age(
-    data: object, names: list[str], select: Floats, last: Floats, given: str
+    data: pd.DataFrame | Numbers, names: list[str], select: Floats, last: Floats, given: str
 ) -> bool:
     """Beside q[x] and q[x]+1, a column qx is for lives aged x, unless it is loosely named."""
     if not (isinstance(data, pd.DataFrame) and names[-1] == given and "[x]" in names[0]):

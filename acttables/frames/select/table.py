@@ -63,7 +63,7 @@ class SelectTable(Table):
         return cls(rates, basis, selection, l[:, 0] if (l[:, 0] > 0).all() else None)
 
     @classmethod
-    def rebuilt(cls, frame: pd.DataFrame, source: str, close: object) -> "SelectTable":
+    def rebuilt(cls, frame: pd.DataFrame, source: str, close: str | bool | None) -> "SelectTable":
         require(source in ("qx", "lx"), "a select table is rebuilt from source='qx' or 'lx'")
         first = stated_ages(frame).first
         rates, basis = edited_rates(_ultimate_rows(frame), source, close)
@@ -103,7 +103,7 @@ class SelectTable(Table):
             entrants = self._paths.entrants(self.selection.period, self.rates)
         return entrants[:, np.newaxis] * self._paths.survival
 
-    def life(self, x: Real, fractional: object = None, since: Real = 0.0) -> Life:
+    def life(self, x: Real, fractional: str | None = None, since: Real = 0.0) -> Life:
         first, last = self.selection.ages[[0, -1]]
         entry = np.round(x)
         require(

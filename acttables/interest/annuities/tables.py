@@ -13,12 +13,13 @@ from acttables.arrays.checks import positive, whole_number
 from acttables.errors import require
 from acttables.interest.loans.schedules import described
 from acttables.interest.rates.level import Interest, as_interest, level_interest
-from acttables.interest.rates.time_value import TimeValue
+from acttables.interest.rates.time_value import Rate, TimeValue
 from acttables.limits import check_size
+from acttables.vocabulary import CertainMethod, Vary
 
 
 def interest_table(
-    i: object, n: int | Sequence[float] = 50, *, premium: bool = False
+    i: Rate, n: int | Sequence[float] = 50, *, premium: bool = False
 ) -> pd.DataFrame:
     """(1+i)^n, v^n, s_n, a_n, 1/s_n and 1/a_n for terms 1 to `n`, or for a sequence of terms.
 
@@ -53,7 +54,7 @@ def interest_table(
     return described(table, kind="interest", i=rate.i if isinstance(rate.i, float) else None)
 
 
-def interest_constants(i: object, m: Sequence[float] = (1, 2, 4, 12, math.inf)) -> pd.DataFrame:
+def interest_constants(i: Rate, m: Sequence[float] = (1, 2, 4, 12, math.inf)) -> pd.DataFrame:
     """d, v and δ, and for each m: i(m), d(m), i/i(m), d/d(m), α(m) and β(m).
 
     Examples
@@ -82,12 +83,12 @@ def interest_constants(i: object, m: Sequence[float] = (1, 2, 4, 12, math.inf)) 
 
 
 def mthly_bounds(
-    i: object,
+    i: Rate,
     n: float | None,
     m: Sequence[float] = (1, 2, 4, 12, 52, 365, math.inf),
     *,
     due: bool = False,
-    vary: object = None,
+    vary: Vary | None = None,
 ) -> pd.DataFrame:
     """An m-thly annuity between its two approximations, as m grows towards the continuous value.
 
@@ -103,7 +104,7 @@ def mthly_bounds(
     require(as_floats("n", n).ndim == 0, "the table is for one term: give n as a single number")
 
     def columns(r: Interest, m: Floats) -> dict[str, Any]:
-        methods = ("closer", "exact", "usual")
+        methods: tuple[CertainMethod, ...] = ("closer", "exact", "usual")
         return {how: r.a_n(n, due=due, m=m, vary=vary, method=how) for how in methods}
 
     return _table(level_interest(i), "m", as_floats("m", m), columns)

@@ -15,6 +15,7 @@ from acttables.interest.annuities.certain import annuity_certain, paid_at_rate
 from acttables.interest.annuities.varying import Amounts, amounts_for, check_steps
 from acttables.interest.rates.conversions import METHODS, mthly_factor
 from acttables.interest.rates.discount import Discount, Flat, v
+from acttables.vocabulary import Vary
 
 DIVERGES = (
     "this perpetuity has no finite value: payments for ever need a rate of interest above "
@@ -78,14 +79,14 @@ class Certain(NamedTuple):
 
 def certain(
     n: Real,
-    due: object = False,
+    due: bool = False,
     defer: Real = 0.0,
-    m: object = 1,
-    vary: object = None,
-    steps: object = 1,
+    m: float = 1,
+    vary: Vary | Callable[[Any], Any] | None = None,
+    steps: float = 1,
     growth: Real = 0.0,
-    every: object = 1,
-    method: object = "exact",
+    every: float = 1,
+    method: str = "exact",
     increase: Real = 0.0,
 ) -> Certain:
     finite("increase", increase)
@@ -111,7 +112,9 @@ def certain(
             is_plain, "a function as vary gives every amount: leave steps, growth and method out"
         )
         require(np.isfinite(n), "a function as vary needs a finite term n")
-    amounts = amounts_for(None if rate else vary, steps, growth, n if years == 1 else n / years)
+    amounts = amounts_for(
+        None if callable(vary) else vary, steps, growth, n if years == 1 else n / years
+    )
     check_steps(amounts, times)
     how = choose("method", method, METHODS)
     if how != "exact":

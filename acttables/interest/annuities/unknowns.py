@@ -16,26 +16,27 @@ from acttables.interest.loans.schedules import check_is_in_years
 from acttables.interest.rates.discount import Discount, Flat
 from acttables.interest.rates.level import as_interest, level_interest
 from acttables.interest.rates.percent import read_growth
-from acttables.interest.rates.time_value import annuity_terms, apply
+from acttables.interest.rates.time_value import Rate, annuity_terms, apply
+from acttables.vocabulary import Numbers, Percents, Vary
 
 _STRONGEST = 30.0
 _LONGEST = 1e9
 
 
 def annuity_payment(
-    i: object,
-    n: object = None,
+    i: Rate,
+    n: Numbers | None = None,
     *,
-    present: object = None,
-    accumulated: object = None,
+    present: Numbers | None = None,
+    accumulated: Numbers | None = None,
     due: bool = False,
-    defer: object = 0,
-    m: object = 1,
-    vary: object = None,
-    steps: object = 1,
-    increase: object = 0,
-    growth: object = 0,
-    every: object = 1,
+    defer: Numbers = 0,
+    m: Numbers = 1,
+    vary: Vary | Callable[[Any], Any] | None = None,
+    steps: Numbers = 1,
+    increase: Numbers = 0,
+    growth: Percents = 0,
+    every: Numbers = 1,
 ) -> Values:
     """Each payment of an annuity that has a given `present` or `accumulated` value.
 
@@ -66,17 +67,17 @@ def annuity_payment(
 
 
 def annuity_term(
-    i: object,
-    payment: object,
+    i: Rate,
+    payment: Numbers,
     *,
-    present: object = None,
-    accumulated: object = None,
+    present: Numbers | None = None,
+    accumulated: Numbers | None = None,
     due: bool = False,
-    defer: object = 0,
-    m: object = 1,
-    increase: object = 0,
-    growth: object = 0,
-    every: object = 1,
+    defer: Numbers = 0,
+    m: Numbers = 1,
+    increase: Numbers = 0,
+    growth: Percents = 0,
+    every: Numbers = 1,
 ) -> Values:
     """The years of payments that have a given `present` or `accumulated` value.
 
@@ -111,20 +112,20 @@ def annuity_term(
 
 
 def annuity_rate(
-    payment: object,
-    n: object = None,
+    payment: Numbers,
+    n: Numbers | None = None,
     *,
-    present: object = None,
-    accumulated: object = None,
+    present: Numbers | None = None,
+    accumulated: Numbers | None = None,
     due: bool = False,
-    defer: object = 0,
-    m: object = 1,
-    vary: object = None,
-    steps: object = 1,
-    increase: object = 0,
-    growth: object = 0,
-    every: object = 1,
-    fund_i: object = None,
+    defer: Numbers = 0,
+    m: Numbers = 1,
+    vary: Vary | Callable[[Any], Any] | None = None,
+    steps: Numbers = 1,
+    increase: Numbers = 0,
+    growth: Percents = 0,
+    every: Numbers = 1,
+    fund_i: Rate | None = None,
 ) -> Values:
     """The effective yearly rate at which payments have a given `present` or `accumulated` value.
 
@@ -181,7 +182,7 @@ def annuity_rate(
 Worth = Callable[[Certain, Discount], Real]
 
 
-def _target(present: object, accumulated: object) -> tuple[Worth, object]:
+def _target(present: Numbers | None, accumulated: Numbers | None) -> tuple[Worth, Numbers | None]:
     require((present is None) != (accumulated is None), "give just one of present and accumulated")
     return (Certain.accumulated, accumulated) if present is None else (Certain.present, present)
 

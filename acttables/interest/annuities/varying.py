@@ -12,6 +12,7 @@ from acttables.arrays.arguments import as_floats, in_order
 from acttables.arrays.checks import finite, frequency, whole_periods
 from acttables.arrays.snapping import ceil, floor
 from acttables.errors import ActTablesError, choose, require, show
+from acttables.vocabulary import Numbers, Vary
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +74,7 @@ class Amounts(NamedTuple):
         return (self.log_growth * years if self._grows else 0.0), later
 
 
-def amounts_for(vary: object, steps: object, growth: Real, n: Real) -> Amounts:
+def amounts_for(vary: Vary | None, steps: float, growth: Real, n: Real) -> Amounts:
     """Check `vary`, `steps` and `growth` against a term of `n` years."""
     finite("growth", growth)
     require(growth > -1, "growth must be above -1, not {growth}", growth=growth)
@@ -93,7 +94,7 @@ def amounts_for(vary: object, steps: object, growth: Real, n: Real) -> Amounts:
     return level._replace(first=n, slope=-1.0, steps=times)
 
 
-def term_for(vary: object, n: object, every: Real = 1.0) -> object:
+def term_for(vary: Vary | None, n: Numbers | None, every: Real = 1.0) -> Numbers | None:
     """The term that goes with `vary`: a sequence of amounts has its own, which `n` must fill."""
     if vary is None or isinstance(vary, str):
         return n
@@ -120,7 +121,7 @@ def check_steps(amounts: Amounts, m: float) -> None:
         )
 
 
-def _listed(vary: object) -> Floats:
+def _listed(vary: Vary | None) -> Floats:
     amounts = as_floats("vary", vary)
     if amounts.ndim != 1 or not amounts.size or not np.isfinite(amounts).all():
         raise ActTablesError(

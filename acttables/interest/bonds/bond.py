@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,8 @@ from acttables.interest.rates.day_counts import as_days, coupon_periods
 from acttables.interest.rates.discount import Discount, Flat, v
 from acttables.interest.rates.level import as_interest, level_interest
 from acttables.interest.rates.percent import read_rate
-from acttables.interest.rates.time_value import Formula, apply, bind
+from acttables.interest.rates.time_value import Formula, Rate, apply, bind
+from acttables.vocabulary import Dates, DayCount, Numbers, Percents
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,14 +49,14 @@ class Bond:
     1148.77
     """
 
-    face: Any
-    coupon: Any
-    n: Any
+    face: Numbers
+    coupon: Percents
+    n: Numbers | None
     _: KW_ONLY
-    m: Any = 2
-    redemption: Any = None
-    tax: Any = 0
-    last_period: str = "compound"
+    m: Numbers = 2
+    redemption: Numbers | None = None
+    tax: Percents = 0
+    last_period: Literal["compound", "simple"] = "compound"
     _instalments: Instalments = field(default=AT_MATURITY)
 
     def __post_init__(self) -> None:
@@ -64,12 +65,12 @@ class Bond:
     @classmethod
     def dated(
         cls,
-        face: object,
-        coupon: object,
-        settlement: object,
-        maturity: object,
+        face: Numbers,
+        coupon: Percents,
+        settlement: Dates,
+        maturity: Dates,
         *,
-        day_count: str = "actual/actual",
+        day_count: DayCount = "actual/actual",
         **terms: Any,
     ) -> "Bond":
         """A bond bought on one date and redeemed on another; `terms` are m, redemption and tax.
@@ -87,7 +88,7 @@ class Bond:
         return cls(face, coupon, n, **terms)
 
     @classmethod
-    def serial(cls, instalments: Mapping[float, float], coupon: object, **terms: Any) -> "Bond":
+    def serial(cls, instalments: Mapping[float, float], coupon: Percents, **terms: Any) -> "Bond":
         """A bond redeemed by instalments: a dict from each time to the nominal amount drawn then.
 
         `terms` are m, redemption (the money for the whole face) and tax.
@@ -110,7 +111,7 @@ class Bond:
     def cumulative(
         cls,
         face: float,
-        coupon: object,
+        coupon: Percents,
         n: float,
         *,
         denomination: float | None = None,
@@ -142,7 +143,7 @@ class Bond:
             amounts = unit * np.diff(np.floor(np.cumsum(amounts) / unit + 0.5), prepend=0)
         return cls.serial(dict(zip(periods / m, amounts, strict=True)), coupon, **terms)
 
-    def price(self, i: object, *, clean: bool = False, fund_i: object = None) -> Values:
+    def price(self, i: Rate, *, clean: bool = False, fund_i: Rate | None = None) -> Values:
         """The value at the effective yearly yield i; if `clean`, less the `accrued` coupon.
 
         By Makeham's formula it is K + (g / i(m)) (C - K), where g is the net coupon per 1 of C.
@@ -156,7 +157,7 @@ class Bond:
 
         return self._at(i, value, fund_i)
 
-    def capital_value(self, i: object) -> Values:
+    def capital_value(self, i: Rate) -> Values:
         """Makeham's K: the present value of the redemption money alone."""
         return self._at(i, Security.capital)
 
@@ -164,7 +165,9 @@ class Bond:
         """The share of the next coupon, after tax, for the time since the last."""
         return elementwise(self._on(Security.accrued), self._numbers(), {"m": self.m})
 
-    def yield_rate(self, price: object, *, clean: bool = False, fund_i: object = None) -> Values:
+    def yield_rate(
+        self, price: Numbers, *, clean: bool = False, fund_i: Rate | None = None
+    ) -> Values:
         """The effective yearly yield at a price, which is the inverse of `price`.
 
         >>> round(at.Bond(100, 0.05, None, m=1).yield_rate(80), 9)
@@ -180,7 +183,7 @@ class Bond:
         reason = "no yield gives this bond a price of {price}"
         return elementwise(self._on(rate), numbers, {"m": self.m}, unsolved=reason)
 
-    def schedule(self, i: object) -> pd.DataFrame:
+    def schedule(self, i: Rate) -> pd.DataFrame:
         """The book value at a yield, after each coupon and before any redemption then.
 
         >>> at.Bond(1000, 0.08, 2, m=1).schedule(0.06).round(2)
@@ -232,7 +235,7 @@ class Bond:
         count = len(self._instalments.parts)
         return f"Bond({', '.join(shown)})" + (f" in {count} instalments" if count > 1 else "")
 
-    def _numbers(self, fund_i: object = None) -> dict[str, Any]:
+    def _numbers(self, fund_i: Rate | None = None) -> dict[str, Any]:
         return {
             **({} if fund_i is None else {"fund_i": level_interest(fund_i, "fund_i").i}),
             "face": self.face,
@@ -252,7 +255,7 @@ class Bond:
             n: Real,
             redemption: Real,
             tax: Real,
-            m: object,
+            m: float,
             fund_i: Real | None = None,
             **case: Real,
         ) -> Any:
@@ -278,7 +281,7 @@ class Bond:
 
         return checked
 
-    def _at(self, i: object, formula: Formula, fund_i: object = None) -> Values:
+    def _at(self, i: Rate, formula: Formula, fund_i: Rate | None = None) -> Values:
         reason = "an irredeemable bond has no finite price unless the yield is above 0"
         reason = reason if fund_i is None else "no price gives this bond so low a yield"
         return apply(

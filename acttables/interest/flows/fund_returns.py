@@ -1,5 +1,7 @@
 """The return on a fund, and on money whose interest is reinvested at another rate."""
 
+from typing import Literal, cast
+
 import numpy as np
 import pandas as pd
 
@@ -17,17 +19,19 @@ from acttables.interest.rates.day_counts import are_dates, year_fraction
 from acttables.interest.rates.discount import Discount, Flat
 from acttables.interest.rates.exponentials import exprel, span
 from acttables.interest.rates.level import as_interest, level_interest
+from acttables.interest.rates.time_value import Rate
+from acttables.vocabulary import Amounts, Dates, DayCount, Numbers, Times
 
 
 def dollar_weighted(
-    opening: object,
-    closing: object,
-    flows: object,
-    times: object,
+    opening: Numbers,
+    closing: Numbers,
+    flows: Amounts,
+    times: Times,
     *,
-    start: object = 0,
-    end: object = 1,
-    method: str = "simple",
+    start: Times = 0,
+    end: Times = 1,
+    method: Literal["simple", "compound"] = "simple",
 ) -> Values:
     """A fund's yearly dollar-weighted return: its interest over the money exposed to it.
 
@@ -48,10 +52,11 @@ def dollar_weighted(
     """
     is_simple = choose("method", method, ("simple", "compound")) == "simple"
     if are_dates(times):
-        times, end, start = year_fraction(start, times), year_fraction(start, end), 0
+        first, *later = cast(list[Dates], [start, times, end])
+        (times, end), start = (year_fraction(first, dates) for dates in later), 0
     paid = Flows.of(flows, times)
 
-    def between(first: object, middle: Floats, last: object) -> Floats:
+    def between(first: Times, middle: Floats, last: Times) -> Floats:
         ends = as_floats("the opening", first), as_floats("the closing", last)
         shape = np.broadcast_shapes(np.shape(paid.rows), *(part.shape for part in ends))
         a, b = (np.broadcast_to(part, shape)[..., np.newaxis] for part in ends)
@@ -79,7 +84,7 @@ def dollar_weighted(
     return elementwise(simple, {"flows": whole.rows}, unsolved="on balance, nothing was invested")
 
 
-def time_weighted(values: object, flows: object, *, years: object = 1) -> Values:
+def time_weighted(values: Amounts, flows: Amounts, *, years: Numbers = 1) -> Values:
     """A fund's yearly time-weighted return: its growth between flows, linked together.
 
     `values` is the fund at the start, just before each of the `flows`, and at the end of `years`.
@@ -114,17 +119,17 @@ def time_weighted(values: object, flows: object, *, years: object = 1) -> Values
     return elementwise(linked, {"values": fund.rows, "flows": paid.rows, "years": years})
 
 
-def _by_position(given: object) -> object:
+def _by_position(given: Amounts) -> Amounts:
     return given.reset_index(drop=True) if isinstance(given, pd.Series | pd.DataFrame) else given
 
 
 def reinvested_value(
-    i: object,
-    flows: object,
-    times: object = None,
+    i: Rate,
+    flows: Amounts,
+    times: Times | None = None,
     *,
-    reinvest_i: object,
-    until: object,
+    reinvest_i: Rate,
+    until: Numbers,
     m: float = 1,
 ) -> Values:
     """What deposits come to at time `until`, if they earn i and that interest earns `reinvest_i`.
@@ -149,7 +154,11 @@ def reinvested_value(
 
 
 def reinvested_yield(
-    flows: object, times: object = None, *, reinvest_i: object, day_count: str = "actual/365"
+    flows: Amounts,
+    times: Times | None = None,
+    *,
+    reinvest_i: Rate,
+    day_count: DayCount = "actual/365",
 ) -> Values:
     """The yield on the outlays, if each receipt earns `reinvest_i` until the last flow.
 

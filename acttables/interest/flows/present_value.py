@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,8 @@ from acttables.interest.rates.discount import Discount, Flat, v
 from acttables.interest.rates.exponentials import exprel
 from acttables.interest.rates.level import as_interest, level_interest
 from acttables.interest.rates.percent import read_growth
-from acttables.interest.rates.time_value import TimeValue, apply
+from acttables.interest.rates.time_value import Rate, TimeValue, apply
+from acttables.vocabulary import Amounts, DayCount, Times
 
 
 class Flows(NamedTuple):
@@ -31,9 +32,9 @@ class Flows(NamedTuple):
     @classmethod
     def of(
         cls,
-        flows: object,
-        times: object,
-        day_count: str = "actual/365",
+        flows: Amounts,
+        times: Times | None,
+        day_count: DayCount = "actual/365",
         *,
         origin_matters: bool = True,
     ) -> "Flows":
@@ -94,11 +95,11 @@ class Flows(NamedTuple):
 
 
 def npv(
-    i: object,
-    flows: object,
-    times: object = None,
+    i: Rate,
+    flows: Amounts,
+    times: Times | None = None,
     *,
-    day_count: str = "actual/365",
+    day_count: DayCount = "actual/365",
     forever: bool = False,
     growth: float | str = 0,
 ) -> Values:
@@ -144,12 +145,12 @@ def lasting_growth(forever: bool, growth: float | str) -> float | None:
 
 
 def duration(
-    i: object,
-    flows: object,
-    times: object = None,
+    i: Rate,
+    flows: Amounts,
+    times: Times | None = None,
     *,
-    kind: str = "macaulay",
-    day_count: str = "actual/365",
+    kind: Literal["macaulay", "modified"] = "macaulay",
+    day_count: DayCount = "actual/365",
 ) -> Values:
     """The "macaulay" duration, Σ t c v^t / P, or the "modified" one, -P'(i) / P.
 
@@ -160,12 +161,12 @@ def duration(
 
 
 def convexity(
-    i: object,
-    flows: object,
-    times: object = None,
+    i: Rate,
+    flows: Amounts,
+    times: Times | None = None,
     *,
-    kind: str = "modified",
-    day_count: str = "actual/365",
+    kind: Literal["macaulay", "modified"] = "modified",
+    day_count: DayCount = "actual/365",
 ) -> Values:
     """The "modified" convexity, P''(i) / P, or the "macaulay" one, Σ t² c v^t / P.
 
@@ -176,12 +177,12 @@ def convexity(
 
 
 def equated_time(
-    i: object,
-    flows: object,
-    times: object = None,
+    i: Rate,
+    flows: Amounts,
+    times: Times | None = None,
     *,
-    method: str = "exact",
-    day_count: str = "actual/365",
+    method: Literal["exact", "approximate"] = "exact",
+    day_count: DayCount = "actual/365",
 ) -> Values:
     """When one payment of their total is worth as much as several: v^t Σ c = Σ c_k v^(t_k).
 
@@ -206,7 +207,7 @@ def equated_time(
     return streams.measure(level_interest(i), time, "flows that are all 0 have no equated time")
 
 
-def _sensitivity(i: object, streams: Flows, order: int, kind: object) -> Values:
+def _sensitivity(i: Rate, streams: Flows, order: int, kind: str) -> Values:
     is_modified = choose("kind", kind, ("macaulay", "modified")) == "modified"
 
     def ratio(discount: Discount, c: Floats, t: Floats) -> Real:
@@ -223,7 +224,7 @@ def _sensitivity(i: object, streams: Flows, order: int, kind: object) -> Values:
     return streams.measure(as_interest(i), ratio, reason)
 
 
-def _years(times: object, day_count: str) -> Floats:
+def _years(times: Times | None, day_count: str) -> Floats:
     times = as_times(times)
     if not are_dates(times):
         require(day_count == "actual/365", "day_count goes with dates, and these times are years")

@@ -7,10 +7,11 @@ from acttables.arrays.arguments import elementwise
 from acttables.errors import require, show, warn
 from acttables.interest.flows.equation_of_value import forces
 from acttables.interest.flows.present_value import Flows, lasting_growth
+from acttables.vocabulary import Amounts, DayCount, Times
 
 
 def yields(
-    flows: object, times: object = None, *, day_count: str = "actual/365"
+    flows: Amounts, times: Times | None = None, *, day_count: DayCount = "actual/365"
 ) -> Floats | list[Floats]:
     """Every effective yearly rate above -1 at which `npv` is 0, in rising order.
 
@@ -32,10 +33,10 @@ def yields(
 
 
 def irr(
-    flows: object,
-    times: object = None,
+    flows: Amounts,
+    times: Times | None = None,
     *,
-    day_count: str = "actual/365",
+    day_count: DayCount = "actual/365",
     forever: bool = False,
     growth: float | str = 0,
 ) -> Values:

@@ -1,8 +1,8 @@
 """Loans, repaid by amortisation or by a sinking fund."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -23,17 +23,18 @@ from acttables.interest.loans.schedules import (
 from acttables.interest.rates.conversions import nominal
 from acttables.interest.rates.discount import Discount, Flat, v
 from acttables.interest.rates.level import as_interest, level_interest
-from acttables.interest.rates.time_value import apply, bind
+from acttables.interest.rates.time_value import Rate, apply, bind
+from acttables.vocabulary import Numbers
 
 
 def amortize(
-    principal: object,
-    i: object,
-    n: object = None,
+    principal: Numbers,
+    i: Rate,
+    n: Numbers | None = None,
     *,
     m: int = 1,
-    payment: object = None,
-    extra: object = None,
+    payment: Numbers | None = None,
+    extra: Numbers | Mapping[int, float] | None = None,
     recast: bool = False,
     due: bool = False,
     decimals: int | None = None,
@@ -101,15 +102,15 @@ def amortize(
 
 
 def loan_balance(
-    principal: object,
-    i: object,
-    t: object,
-    n: object = None,
+    principal: Numbers,
+    i: Rate,
+    t: Numbers,
+    n: Numbers | None = None,
     *,
-    m: object = 1,
-    payment: object = None,
+    m: Numbers = 1,
+    payment: Numbers | None = None,
     due: bool = False,
-    method: str | None = None,
+    method: Literal["prospective", "retrospective"] | None = None,
 ) -> Values:
     """What is owed at time t: just after a payment in arrears, or just before one in advance.
 
@@ -158,11 +159,11 @@ def loan_balance(
 
 
 def sinking_fund(
-    principal: object,
-    i: object,
-    n: object,
+    principal: Numbers,
+    i: Rate,
+    n: Numbers,
     *,
-    fund_i: object = None,
+    fund_i: Rate | None = None,
     m: int = 1,
     decimals: int | None = None,
 ) -> pd.DataFrame:
@@ -197,7 +198,7 @@ def sinking_fund(
         return stacked(build, numbers, "loan", optional=["fund_i"])
 
 
-def two_rate_annuity(i: object, n: object, *, fund_i: object, m: object = 1) -> Values:
+def two_rate_annuity(i: Rate, n: Numbers, *, fund_i: Rate, m: Numbers = 1) -> Values:
     """The price of 1 a year that yields i, while a fund at `fund_i` replaces the price.
 
     It is 1 / (i + 1/s_n), with s_n at `fund_i`.
@@ -208,7 +209,7 @@ def two_rate_annuity(i: object, n: object, *, fund_i: object, m: object = 1) -> 
     6.2881
     """
 
-    def price(flat: Flat, n: Real, fund_i: Real, m: object) -> Real:
+    def price(flat: Flat, n: Real, fund_i: Real, m: float) -> Real:
         positive("n", n)
         annuity = certain(n, m=frequency("m", m))
         cost = nominal(flat.delta, annuity.m) + 1 / annuity.accumulated(Flat(np.log1p(fund_i)))
@@ -218,7 +219,7 @@ def two_rate_annuity(i: object, n: object, *, fund_i: object, m: object = 1) -> 
     return apply(level_interest(i), price, numbers, {"m": m}, unsolved="no price yields i={i}")
 
 
-def _places(decimals: object) -> int | None:
+def _places(decimals: int | None) -> int | None:
     places = None if decimals is None else whole_number("decimals", decimals)
     require(places is None or places <= 15, f"decimals must be 15 or fewer, not {places}")
     return places

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from acttables.errors import require
 from acttables.interest.annuities.terms import certain
 from acttables.interest.rates.discount import Discount, v
 from acttables.interest.rates.level import as_interest
-from acttables.interest.rates.time_value import apply
+from acttables.interest.rates.time_value import Rate, apply
+from acttables.vocabulary import Numbers
 
 
 class _Figures(NamedTuple):
@@ -35,12 +36,12 @@ class CapitalRedemption:
     (32.29, 403.19, 596.81)
     """
 
-    i: Any
-    n: Any
+    i: Rate
+    n: Numbers
     _: KW_ONLY
-    amount: Any = 1
-    pay: Any = None
-    m: Any = 1
+    amount: Numbers = 1
+    pay: Numbers | None = None
+    m: Numbers = 1
 
     def __post_init__(self) -> None:
         self.reserve(0)
@@ -55,15 +56,15 @@ class CapitalRedemption:
         """The yearly total of the premiums: P(m) = v^n / ä(m)."""
         return self._each(lambda figures: figures.premium)
 
-    def reserve(self, t: object) -> Values:
+    def reserve(self, t: Numbers) -> Values:
         """The policy value at time t, just before a premium then due: tV = P s̈_t."""
         return self._each(lambda figures: figures.reserve, t)
 
-    def paid_up(self, t: object) -> Values:
+    def paid_up(self, t: Numbers) -> Values:
         """The amount that the reserve buys if premiums stop at time t: tW = tV / v^(n-t)."""
         return self._each(lambda figures: figures.paid_up, t)
 
-    def _each(self, pick: Callable[[_Figures], Real], t: object = 0) -> Values:
+    def _each(self, pick: Callable[[_Figures], Real], t: Numbers = 0) -> Values:
         pay = self.n if self.pay is None else self.pay
         return apply(
             as_interest(self.i),
@@ -73,7 +74,7 @@ class CapitalRedemption:
         )
 
 
-def _figures(discount: Discount, n: Real, amount: Real, pay: Real, t: Real, m: object) -> _Figures:
+def _figures(discount: Discount, n: Real, amount: Real, pay: Real, t: Real, m: Numbers) -> _Figures:
     times = frequency("m", m)
     positive("n", n)
     positive("pay", pay)

@@ -61,7 +61,7 @@ def fingerprint(frame: pd.DataFrame) -> str:
     return f"{frame.shape[1]}:{pd.util.hash_pandas_object(frame).to_numpy().sum():x}"
 
 
-def payments_a_year(m: object) -> float:
+def payments_a_year(m: float) -> float:
     times = frequency("m", m)
     require(times < math.inf, "these payments fall on dates, so m cannot be continuous")
     return times

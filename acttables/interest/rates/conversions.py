@@ -29,7 +29,7 @@ def beta(delta: Real, m: Real) -> Real:
     return (exprel2(delta) - exprel2(delta / m) / m) / (exprel(delta / m) * exprel(-delta / m))
 
 
-def mthly_factor(delta: Real, m: Real, due: bool, method: object) -> Real:
+def mthly_factor(delta: Real, m: Real, due: bool, method: str) -> Real:
     """i/i(m), or d/d(m) if `due`: the mean of (1+i)^(±k/m) over the year's m payments.
 
     The usual factor draws a chord above that convex function, and the closer one takes the

@@ -16,6 +16,7 @@ from acttables.interest.rates.discount import Curved, Discount, Shape
 from acttables.interest.rates.forces import Function, Stepped
 from acttables.interest.rates.percent import above_total_loss, read_rate
 from acttables.interest.rates.time_value import Formula, TimeValue, apply
+from acttables.vocabulary import Numbers, Percents
 
 
 class Curve(TimeValue):
@@ -36,7 +37,7 @@ class Curve(TimeValue):
         self._shape, self._description = shape, description
 
     @classmethod
-    def spot(cls, rates: object, times: object = None) -> "Curve":
+    def spot(cls, rates: Percents | Mapping[float, Any], times: Numbers | None = None) -> "Curve":
         """From effective yearly rates for terms of 1, 2, 3, ... years, or of `times`.
 
         A dict, or a Series with an index of its own, gives the terms too.
@@ -46,7 +47,9 @@ class Curve(TimeValue):
         return cls._stepped("spot", ends, forward)
 
     @classmethod
-    def forward(cls, rates: object, times: object = None) -> "Curve":
+    def forward(
+        cls, rates: Percents | Mapping[float, Any], times: Numbers | None = None
+    ) -> "Curve":
         """From effective yearly rates for years 1, 2, 3, ..., or for periods ending at `times`."""
         return cls._stepped("forward", *_points(rates, times))
 
@@ -60,11 +63,11 @@ class Curve(TimeValue):
         require(callable(function), "Curve.force takes a function of time, such as lambda t: 0.05")
         return cls(Function(function), f"force({getattr(function, '__name__', '...')})")
 
-    def spot_rate(self, t: object) -> Values:
+    def spot_rate(self, t: Numbers) -> Values:
         """The effective yearly rate from now to time t."""
         return apply(self, lambda discount, t: _mean_rate(discount, "t", t), {"t": t})
 
-    def forward_rate(self, t: object, n: object = 1) -> Values:
+    def forward_rate(self, t: Numbers, n: Numbers = 1) -> Values:
         """The effective yearly rate for the n years from time t."""
 
         def rate(discount: Discount, t: Real, n: Real) -> Real:
@@ -90,7 +93,7 @@ def _mean_rate(discount: Discount, name: str, years: Real) -> Real:
     return np.asarray(np.expm1(discount.log(years) / years))
 
 
-def _points(rates: object, times: object) -> tuple[Floats, Floats]:
+def _points(rates: Percents | Mapping[float, Any], times: Numbers | None) -> tuple[Floats, Floats]:
     """The terms in rising order, and each one's rate as a force."""
     if isinstance(rates, Mapping):
         require(times is None, "a dict of rates has its own terms, so leave times out")

@@ -3,7 +3,7 @@
 import datetime
 import re
 import reprlib
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -11,22 +11,15 @@ import pandas as pd
 from acttables.arrays import Floats, Mask, Real, Values
 from acttables.arrays.arguments import elementwise, like
 from acttables.errors import ActTablesError, choose, require
+from acttables.vocabulary import Dates, DayCount
 
-DAY_COUNTS = (
-    "actual/365",
-    "actual/360",
-    "30/360",
-    "30E/360",
-    "30/360 US",
-    "actual/actual",
-    "actual/actual ISDA",
-)
+DAY_COUNTS = get_args(DayCount)
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?=$|[T ])")
 _EPOCH = datetime.date(1970, 1, 1)
 
 
-def year_fraction(start: object, end: object, day_count: str = "actual/365") -> Values:
+def year_fraction(start: Dates, end: Dates, day_count: DayCount = "actual/365") -> Values:
     """The years from one date to another.
 
     `day_count` is "actual/365", "actual/360", "30/360" (the bond basis: a 31st is the 30th, but at
@@ -44,7 +37,7 @@ def year_fraction(start: object, end: object, day_count: str = "actual/365") -> 
     return elementwise(years_between, dates, {"day_count": day_count})
 
 
-def years_between(start: Real, end: Real, day_count: object) -> Real:
+def years_between(start: Real, end: Real, day_count: str) -> Real:
     how = choose("day count", day_count, DAY_COUNTS)
     if how in ("actual/365", "actual/360"):
         return (end - start) / int(how[-3:])
@@ -125,7 +118,7 @@ def _days(name: str, item: Any) -> float:
         ) from None
 
 
-def coupon_periods(start: Real, end: Real, m: float, day_count: object) -> Real:
+def coupon_periods(start: Real, end: Real, m: float, day_count: DayCount) -> Real:
     """The coupon periods from `start` to `end`, their dates counted back from `end`.
 
     If `end` is the last of its month, so is every coupon date.

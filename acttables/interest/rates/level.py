@@ -2,7 +2,7 @@
 
 import reprlib
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,8 @@ from acttables.interest.rates import conversions
 from acttables.interest.rates.conversions import check_times
 from acttables.interest.rates.discount import Flat
 from acttables.interest.rates.percent import above_total_loss, read_rate
-from acttables.interest.rates.time_value import Formula, TimeValue, apply
+from acttables.interest.rates.time_value import Formula, Rate, TimeValue, apply
+from acttables.vocabulary import CertainMethod, Numbers, OneOrMany, Percents
 
 _TO_I: dict[str, Callable[[Floats], Any]] = {
     "i": lambda i: i,
@@ -44,7 +45,12 @@ class Interest(TimeValue):
     """
 
     def __init__(
-        self, i: object = None, *, d: object = None, v: object = None, delta: object = None
+        self,
+        i: Percents | None = None,
+        *,
+        d: Percents | None = None,
+        v: Percents | None = None,
+        delta: Percents | None = None,
     ) -> None:
         forms = {"i": i, "d": d, "v": v, "delta": delta}
         named = [name for name, value in forms.items() if value is not None]
@@ -65,7 +71,7 @@ class Interest(TimeValue):
         self._index = given.index if isinstance(given, pd.Series) else None
 
     @classmethod
-    def nominal(cls, rate: object, m: object = 12) -> "Interest":
+    def nominal(cls, rate: Percents, m: Numbers = 12) -> "Interest":
         """From i(m), a yearly rate convertible m times a year: 1 + i = (1 + i(m)/m)^m.
 
         >>> round(at.Interest.nominal(0.05, m=4).accumulate(3), 6)
@@ -74,7 +80,7 @@ class Interest(TimeValue):
         return cls._convertible(rate, m, 1)
 
     @classmethod
-    def nominal_discount(cls, rate: object, m: object = 12) -> "Interest":
+    def nominal_discount(cls, rate: Percents, m: Numbers = 12) -> "Interest":
         """From d(m), a yearly rate of discount convertible m times a year: v = (1 - d(m)/m)^m."""
         return cls._convertible(rate, m, -1)
 
@@ -103,23 +109,25 @@ class Interest(TimeValue):
         """√(i d), which is a little further from zero than δ is."""
         return apply(self, lambda flat: conversions.approximate_force(flat.delta), {})
 
-    def i_m(self, m: object) -> Values:
+    def i_m(self, m: Numbers) -> Values:
         """The nominal rate convertible m times a year: i(m) = m ((1+i)^(1/m) - 1)."""
         return self._for_times(conversions.nominal, m)
 
-    def d_m(self, m: object) -> Values:
+    def d_m(self, m: Numbers) -> Values:
         """The nominal rate of discount: d(m) = m (1 - v^(1/m))."""
         return self._for_times(lambda delta, m: conversions.nominal(delta, -m), m)
 
-    def alpha(self, m: object) -> Values:
+    def alpha(self, m: Numbers) -> Values:
         """α(m) = i d / (i(m) d(m)). Under UDD, ä(m)_x = α(m) ä_x - β(m)."""
         return self._for_times(conversions.alpha, m)
 
-    def beta(self, m: object) -> Values:
+    def beta(self, m: Numbers) -> Values:
         """β(m) = (i - i(m)) / (i(m) d(m))."""
         return self._for_times(conversions.beta, m)
 
-    def mthly_factor(self, m: object, *, due: bool = False, method: str = "exact") -> Values:
+    def mthly_factor(
+        self, m: Numbers, *, due: bool = False, method: OneOrMany[CertainMethod] = "exact"
+    ) -> Values:
         """What turns a yearly annuity into an m-thly one: i/i(m), or if `due`, d/d(m).
 
         The "usual" approximation, 1 + i(m-1)/2m, is never too low, and the "closer" one,
@@ -129,12 +137,14 @@ class Interest(TimeValue):
         array([1.027066, 1.027211, 1.0275  ])
         """
 
-        def factor(delta: Real, m: Real, due: object, method: object) -> Real:
+        def factor(delta: Real, m: Real, due: bool, method: str) -> Real:
             return conversions.mthly_factor(delta, m, as_flag("due", due), method)
 
         return self._for_times(factor, m, due=due, method=method)
 
-    def doubling_time(self, multiple: object = 2, *, method: str = "exact") -> Values:
+    def doubling_time(
+        self, multiple: Percents = 2, *, method: Literal["exact", "approximate"] = "exact"
+    ) -> Values:
         """The years in which money doubles: ln 2 / δ, or if "approximate", ln 2 / √(i d).
 
         With `multiple=3` it is the time to triple.
@@ -143,7 +153,7 @@ class Interest(TimeValue):
         9.0065
         """
 
-        def years(flat: Flat, multiple: Real, method: object) -> Real:
+        def years(flat: Flat, multiple: Real, method: str) -> Real:
             positive("multiple", multiple)
             is_exact = choose("method", method, ("exact", "approximate")) == "exact"
             force = flat.delta if is_exact else conversions.approximate_force(flat.delta)
@@ -154,7 +164,7 @@ class Interest(TimeValue):
         reason = f"money never {grows} at i={{i}}"
         return apply(self, years, {"multiple": multiple}, {"method": method}, unsolved=reason)
 
-    def break_even(self, simple: object) -> Values:
+    def break_even(self, simple: Percents) -> Values:
         """When this rate overtakes simple interest: the t > 0 at which 1 + simple·t = (1+i)^t.
 
         >>> round(at.Interest.nominal(0.08, m=4).break_even(0.08), 9)
@@ -178,7 +188,7 @@ class Interest(TimeValue):
         return hash((self._forms["i"] + 0.0).tobytes())
 
     @classmethod
-    def _convertible(cls, rate: object, m: object, sign: int) -> "Interest":
+    def _convertible(cls, rate: Percents, m: Numbers, sign: int) -> "Interest":
         def force(rate: Real, m: Real) -> Real:
             check_times(m)
             require(
@@ -199,7 +209,7 @@ class Interest(TimeValue):
             return pd.Series(values, index=self._index, copy=True)
         return np.array(values) if np.ndim(values) else float(values)
 
-    def _for_times(self, function: Formula, m: object, **choices: object) -> Values:
+    def _for_times(self, function: Formula, m: Numbers, **choices: object) -> Values:
         def checked(flat: Flat, m: Real, **case: object) -> Any:
             check_times(m)
             return function(flat.delta, m, **case)
@@ -213,7 +223,7 @@ class Interest(TimeValue):
         return at_rate, {"i": self._forms["i"] if self._index is None else self.i}
 
 
-def as_interest(i: object, name: str = "i") -> TimeValue:
+def as_interest(i: Rate, name: str = "i") -> TimeValue:
     """Whatever may be passed as `i`."""
     if isinstance(i, TimeValue):
         return i
@@ -226,7 +236,7 @@ def as_interest(i: object, name: str = "i") -> TimeValue:
     return Interest(rates)
 
 
-def level_interest(i: object, name: str = "i") -> Interest:
+def level_interest(i: Rate, name: str = "i") -> Interest:
     """`i` where a curve will not do."""
     rate = as_interest(i, name)
     if not isinstance(rate, Interest):
@@ -237,7 +247,7 @@ def level_interest(i: object, name: str = "i") -> Interest:
     return rate
 
 
-def single_rate(i: object, name: str = "i") -> float:
+def single_rate(i: Rate, name: str = "i") -> float:
     """`i` where only one level rate will do."""
     rate = level_interest(i, name).i
     if not isinstance(rate, float) or np.isnan(rate):

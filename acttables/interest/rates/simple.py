@@ -1,21 +1,25 @@
 """Simple interest and commercial discount."""
 
+from typing import Any
+
 from acttables.arrays import Real, Values
 from acttables.arrays.arguments import elementwise
 from acttables.arrays.checks import finite, not_negative
-from acttables.errors import require
+from acttables.errors import ActTablesError, require
 from acttables.interest.rates.day_counts import year_fraction
 from acttables.interest.rates.percent import read_rate
+from acttables.interest.rates.time_value import Rate
+from acttables.vocabulary import Dates, DayCount, Numbers, Percents
 
 
 def simple_interest(
-    principal: object,
-    i: object,
-    t: object = None,
+    principal: Numbers,
+    i: Rate,
+    t: Numbers | None = None,
     *,
-    start: object = None,
-    end: object = None,
-    day_count: str | None = None,
+    start: Dates | None = None,
+    end: Dates | None = None,
+    day_count: DayCount | None = None,
 ) -> Values:
     """The interest on a principal, principal · i · t, for t years or between two dates.
 
@@ -38,13 +42,13 @@ def simple_interest(
 
 
 def commercial_discount(
-    amount: object,
-    d: object,
-    t: object = None,
+    amount: Numbers,
+    d: Percents,
+    t: Numbers | None = None,
     *,
-    start: object = None,
-    end: object = None,
-    day_count: str | None = None,
+    start: Dates | None = None,
+    end: Dates | None = None,
+    day_count: DayCount | None = None,
 ) -> Values:
     """What is taken off an amount that is paid early: amount · d · t.
 
@@ -66,10 +70,13 @@ def commercial_discount(
     return elementwise(discount, {"amount": amount, "d": read_rate("d", d), "t": years})
 
 
-def _years(t: object, start: object, end: object, day_count: str | None) -> object:
+def _years(
+    t: Numbers | None, start: Dates | None, end: Dates | None, day_count: DayCount | None
+) -> Any:
     if t is not None:
         are_absent = start is None and end is None and day_count is None
         require(are_absent, "give t, or start and end with their day_count, but not both")
         return t
-    require(start is not None and end is not None, "give the time: t, or start and end")
+    if start is None or end is None:
+        raise ActTablesError("give the time: t, or start and end")
     return year_fraction(start, end, "actual/365" if day_count is None else day_count)

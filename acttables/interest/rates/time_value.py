@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from acttables.interest.annuities.terms import DIVERGES, certain
 from acttables.interest.annuities.varying import term_for
 from acttables.interest.rates.discount import Discount, Flat
 from acttables.interest.rates.percent import read_growth
-from acttables.vocabulary import Percents
+from acttables.vocabulary import CertainMethod, Numbers, OneOrMany, Percents, Vary
 
 Formula = Callable[..., Any]
 
@@ -25,13 +25,15 @@ _BLOCK = 2**15
 class TimeValue(ABC):
     """Compound interest, at a level rate or along a curve."""
 
-    _conversions: object = 1
+    _conversions: Numbers = 1
     """How many times a year interest is added."""
 
     @abstractmethod
     def _bind(self, formula: Formula) -> tuple[Formula, dict[str, object]]: ...
 
-    def accumulate(self, t: object, *, part_year: str = "compound") -> Values:
+    def accumulate(
+        self, t: Numbers, *, part_year: Literal["compound", "simple"] = "compound"
+    ) -> Values:
         """What 1 grows to in t years: (1+i)^t, or with `part_year="simple"`, (1+i)^k (1 + s i).
 
         For a nominal rate, k and s count its periods of conversion.
@@ -41,7 +43,9 @@ class TimeValue(ABC):
         """
         return self._moved(t, part_year, 1)
 
-    def discount(self, t: object, *, part_year: str = "compound") -> Values:
+    def discount(
+        self, t: Numbers, *, part_year: Literal["compound", "simple"] = "compound"
+    ) -> Values:
         """The value now of 1 due in t years: v^t, the reciprocal of `accumulate`.
 
         >>> round(at.Interest(0.06).discount(10), 6)
@@ -51,17 +55,17 @@ class TimeValue(ABC):
 
     def a_n(
         self,
-        n: object = None,
+        n: Numbers | None = None,
         *,
         due: bool = False,
-        defer: object = 0,
-        m: object = 1,
-        vary: object = None,
-        steps: object = 1,
-        growth: object = 0,
-        increase: object = 0,
-        every: object = 1,
-        method: str = "exact",
+        defer: Numbers = 0,
+        m: Numbers = 1,
+        vary: Vary | Callable[[Any], Any] | None = None,
+        steps: Numbers = 1,
+        growth: Percents = 0,
+        increase: Numbers = 0,
+        every: Numbers = 1,
+        method: OneOrMany[CertainMethod] = "exact",
     ) -> Values:
         """An annuity-certain of 1 a year: a_n = (1 - v^n) / i.
 
@@ -95,17 +99,17 @@ class TimeValue(ABC):
 
     def s_n(
         self,
-        n: object = None,
+        n: Numbers | None = None,
         *,
         due: bool = False,
-        defer: object = 0,
-        m: object = 1,
-        vary: object = None,
-        steps: object = 1,
-        growth: object = 0,
-        increase: object = 0,
-        every: object = 1,
-        method: str = "exact",
+        defer: Numbers = 0,
+        m: Numbers = 1,
+        vary: Vary | Callable[[Any], Any] | None = None,
+        steps: Numbers = 1,
+        growth: Percents = 0,
+        increase: Numbers = 0,
+        every: Numbers = 1,
+        method: OneOrMany[CertainMethod] = "exact",
     ) -> Values:
         """The annuity `a_n` accumulated to the end of its term: s_n = ((1+i)^n - 1) / i.
 
@@ -120,7 +124,7 @@ class TimeValue(ABC):
             block=_BLOCK,
         )
 
-    def _moved(self, t: object, part_year: str, power: int) -> Values:
+    def _moved(self, t: Numbers, part_year: str, power: int) -> Values:
         numbers = {"t": t, "m": self._conversions}
         return apply(self, _accumulation, numbers, {"part_year": part_year, "power": power})
 
@@ -152,16 +156,16 @@ def apply(
 
 
 def annuity_terms(
-    n: object,
-    due: object,
-    defer: object,
-    m: object,
-    vary: object,
-    steps: object,
-    growth: object,
-    every: object,
-    method: object = "exact",
-    increase: object = 0,
+    n: Numbers | None,
+    due: bool,
+    defer: Numbers,
+    m: Numbers,
+    vary: Vary | Callable[[Any], Any] | None,
+    steps: Numbers,
+    growth: Percents,
+    every: Numbers,
+    method: OneOrMany[str] = "exact",
+    increase: Numbers = 0,
 ) -> tuple[dict[str, object], dict[str, object]]:
     """The numbers and the choices of `certain`."""
     term = as_term(n if callable(vary) else term_for(vary, n, as_floats("every", every)))
@@ -169,7 +173,7 @@ def annuity_terms(
     return numbers, {"due": due, "m": m, "steps": steps, "every": every, "method": method}
 
 
-def _accumulation(discount: Discount, t: Real, m: Real, part_year: object, power: int) -> Real:
+def _accumulation(discount: Discount, t: Real, m: Real, part_year: str, power: int) -> Real:
     finite("t", t)
     is_simple = choose("part_year", part_year, ("compound", "simple")) == "simple"
     if is_simple or not isinstance(discount, Flat):

@@ -62,7 +62,7 @@ class Column:
             self.sheet.address(int(end(rows)), int(end(columns))) for end in (np.min, np.max)
         )
 
-    def is_named(self, name: object) -> bool:
+    def is_named(self, name: str) -> bool:
         """By one of its headings, or by all of them together."""
         wanted = words.tokens(name)
         together = words.tokens(" ".join(self.headings))
@@ -92,7 +92,7 @@ class Block:
         return " | ".join(title for title in self.titles if len(title) < 400)
 
 
-def blocks_in(sheet: Sheet, age: object = None, first_age: int | None = None) -> list[Block]:
+def blocks_in(sheet: Sheet, age: str | None = None, first_age: int | None = None) -> list[Block]:
     """`age` names the column of ages; with `first_age`, the rows of numbers stand for them."""
     if first_age is not None:
         return list(_without_ages(sheet, first_age))
@@ -120,7 +120,7 @@ class _Heads:
     dropped: list[Run]
 
 
-def _age_columns(sheet: Sheet, runs: list[Run], named: object) -> _Heads:
+def _age_columns(sheet: Sheet, runs: list[Run], named: str | None) -> _Heads:
     def headings(run: Run) -> list[str]:
         return [sheet.text(row, run.column) for row in range(max(run.top - 4, 0), run.top)]
 

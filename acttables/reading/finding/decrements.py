@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -133,7 +133,7 @@ def _build(exits: Exits, options: Options) -> Built:
     if exits.mark is None:
         check_ages(block)
     units = _units(exits, options.per)
-    given = options.given or _given(exits, units)
+    given: Any = options.given or _given(exits, units)
     others = [
         column.heading or column.letter
         for column in block.columns

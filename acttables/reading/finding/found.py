@@ -18,8 +18,8 @@ _MOST_FAULTS = 5
 class Options(NamedTuple):
     """What the user has said of the file, and of the table to be made."""
 
-    qx: object = None
-    lx: object = None
+    qx: str | None = None
+    lx: str | None = None
     per: float | None = None
     given: str | None = None
     rows: str | None = None

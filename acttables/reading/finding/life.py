@@ -29,7 +29,7 @@ def life_tables(block: Block, columns: Sequence[Column], options: Options) -> It
         )
 
 
-def named(columns: Sequence[Column], name: object) -> list[Column]:
+def named(columns: Sequence[Column], name: str) -> list[Column]:
     """By its heading as written, or in any case, or by its letter."""
     return (
         [column for column in columns if str(name) in column.headings]

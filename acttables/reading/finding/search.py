@@ -17,7 +17,7 @@ from acttables.reading.finding.terms import term_blocks
 
 
 def tables_in(
-    sheet: Sheet, options: Options, age: object = None, first_age: int | None = None
+    sheet: Sheet, options: Options, age: str | None = None, first_age: int | None = None
 ) -> list[Found]:
     """Ages or terms down a column, or failing that, along a row."""
     if not sheet.is_number.any():
@@ -34,7 +34,7 @@ def tables_in(
     return found
 
 
-def _down(sheet: Sheet, options: Options, age: object, first_age: int | None) -> list[Found]:
+def _down(sheet: Sheet, options: Options, age: str | None, first_age: int | None) -> list[Found]:
     is_curve = options.given in ("spot", "forward")
     found = [] if is_curve else list(_by_age(blocks_in(sheet, age, first_age), options))
     if not found and age is None and options.qx is None and options.lx is None:

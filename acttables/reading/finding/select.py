@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -145,7 +145,7 @@ def _build(select: Select, options: Options) -> Built:
     values = np.column_stack([column.values for column in select.columns])
     last = pd.Series(ultimate.values[part], index=later.ages[part], copy=True)
 
-    layout = options.rows or _layout(select, values, last, is_lx)
+    layout: Any = options.rows or _layout(select, values, last, is_lx)
     older = len(select.columns) * (later is block and layout == "selection")
     last.index += older
     per = 1.0 if is_lx else options.per or rates.unit(later, ultimate, older=older)
