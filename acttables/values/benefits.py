@@ -10,6 +10,7 @@ import numpy as np
 
 from acttables.arrays import Real
 from acttables.arrays.arguments import as_flag
+from acttables.arrays.batches import distinct
 from acttables.arrays.checks import frequency, not_negative, whole_number, whole_periods
 from acttables.arrays.snapping import NEAR, ceil, is_whole
 from acttables.errors import ActTablesError, choose, require, warn
@@ -121,10 +122,16 @@ def annuity(life: Status, discount: Discount, **terms: Any) -> Real:
 def _check_woolhouse(value: Real, stream: Stream, life: Status, discount: Discount) -> None:
     """The formula needs a force that is small and smooth, so is checked where many leave soon."""
     payments, start = stream.payments, stream.start + stream.skip
-    reach = np.minimum(start, np.maximum(life.horizon() - 1, 0))
-    later, worth_then = life.aged(reach), present_value(Lump(reach), life, discount)
-    if not (isinstance(payments, Woolhouse) and payments.m > 1 and np.any(later.hazard(6.0) > 1.2)):
+
+    def when_it_begins(life: Status, start: Real) -> tuple[Status, Real]:
+        wait = np.minimum(start, np.maximum(life.horizon() - 1, 0))
+        return life.aged(wait), wait
+
+    each, _ = when_it_begins(*distinct((life, start))[0])
+    if not (isinstance(payments, Woolhouse) and payments.m > 1 and np.any(each.hazard(6.0) > 1.2)):
         return
+    later, wait = when_it_begins(life, start)
+    worth_then = present_value(Lump(wait), life, discount)
     own = stream._replace(payments=Annuity(payments.m, payments.due, payments.amounts))
     try:
         exact = present_value(own, life, discount)

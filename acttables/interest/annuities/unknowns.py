@@ -11,7 +11,7 @@ from acttables.arrays.arguments import elementwise
 from acttables.arrays.checks import finite, not_negative, positive
 from acttables.arrays.roots import bisect
 from acttables.errors import require
-from acttables.interest.annuities.terms import Certain, certain
+from acttables.interest.annuities.certain import Certain, certain
 from acttables.interest.loans.schedules import check_is_in_years
 from acttables.interest.rates.discount import Discount, Flat
 from acttables.interest.rates.level import as_interest, level_interest

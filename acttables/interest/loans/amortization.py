@@ -12,7 +12,7 @@ from acttables.arrays.arguments import as_flag, as_floats, as_term, in_order
 from acttables.arrays.checks import frequency, not_negative, positive, whole_number, whole_periods
 from acttables.arrays.snapping import NEAR, ceil, floor
 from acttables.errors import choose, require
-from acttables.interest.annuities.terms import certain
+from acttables.interest.annuities.certain import certain
 from acttables.interest.loans.ledger import Ledger, Row, exact, extra_payments, money, precisely
 from acttables.interest.loans.schedules import (
     check_is_in_years,

@@ -11,7 +11,7 @@ from acttables.arrays import Real, Values
 from acttables.arrays.checks import frequency, not_negative, positive, whole_periods
 from acttables.arrays.snapping import NEAR, ceil
 from acttables.errors import require
-from acttables.interest.annuities.terms import certain
+from acttables.interest.annuities.certain import certain
 from acttables.interest.rates.discount import Discount, v
 from acttables.interest.rates.level import as_interest
 from acttables.interest.rates.time_value import Rate, apply

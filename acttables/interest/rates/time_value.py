@@ -11,7 +11,7 @@ from acttables.arrays.arguments import as_floats, as_term, elementwise
 from acttables.arrays.checks import finite, not_negative
 from acttables.arrays.snapping import split
 from acttables.errors import choose
-from acttables.interest.annuities.terms import DIVERGES, certain
+from acttables.interest.annuities.certain import DIVERGES, certain
 from acttables.interest.annuities.varying import term_for
 from acttables.interest.rates.discount import Discount, Flat
 from acttables.interest.rates.percent import read_growth
