@@ -89,8 +89,8 @@ def insured(lives: Life | Couple, **terms: Any) -> tuple[Contract, Insured]:
         f"with paid_while={payer!r}, premiums could go on after this policy has ended",
     )
     require(
-        terms["refund"] is None or payer == in_force != "y",
-        "a refund is of every premium due so far, so they must be paid while the policy lasts",
+        terms["refund"] is None or payer == cover,
+        "a refund goes with status 'joint' or 'last', and premiums paid while that status lasts",
     )
     statuses: dict[Role, str] = {"premiums": payer, "benefit": cover, "policy": in_force}
     return contract(**terms), Joint(*lives) if cover == "joint" else Cover(lives, statuses)

@@ -129,9 +129,10 @@ def _reserve(years: pd.DataFrame, ax: "Axes | None") -> "Axes":
     count = len(values) - int(years["qx"].iloc[-1] == 1)
     axes.locator_params(axis="x", integer=True)
     axes.plot(durations[:count], values[:count], marker="o" if count < 45 else None, markersize=3)
+    ages = [f"{years[name].iloc[0]:g}" for name in ("age", "age_x", "age_y") if name in years]
     return _labelled(
         axes,
-        f"Reserve of a policy from age {years['age'].iloc[0]:g}",
+        f"Reserve of a policy from age{'s' * (len(ages) > 1)} {' and '.join(ages)}",
         "Duration in years",
         "Reserve",
     )
@@ -147,11 +148,11 @@ def _loan(loan: pd.DataFrame, ax: "Axes | None") -> "Axes":
 
 
 def _cash_flows(flows: pd.DataFrame, ax: "Axes | None") -> "Axes":
-    axes, outgo = _axes(ax), -flows["benefits"]
-    axes.bar(flows.index, flows["premiums"], label="Premiums")
-    axes.bar(flows.index, outgo, label="Benefits")
+    axes, outgo, width = _axes(ax), -flows["benefits"], 0.8 if len(flows) < 61 else 1.0
+    axes.bar(flows.index, flows["premiums"], width, label="Premiums")
+    axes.bar(flows.index, outgo, width, label="Benefits")
     if flows["expenses"].any():
-        axes.bar(flows.index, -flows["expenses"], bottom=outgo, label="Expenses")
+        axes.bar(flows.index, -flows["expenses"], width, bottom=outgo, label="Expenses")
     axes.plot(
         flows.index, flows["premiums"] + outgo - flows["expenses"], "k", linewidth=1, label="Net"
     )

@@ -38,7 +38,8 @@ def test_it_takes_arrays_and_does_not_change_with_them(ilt):
     ages = pd.Series([35, 47], index=["a", "b"])
     policy = ilt.act.policy(ages, amount=[100_000, 1])
     ages[:] = 99
-    policy.premium[:] = 0
+    premiums = policy.premium
+    premiums[:] = 0
     assert policy.premium["a"] == close_to(836.240778632)
     assert policy.on(i=0.06).reserve(10)["a"] == close_to(8319.12914891)
     assert ilt.act.policy().on(i=0.06).reserve(10)[35] == close_to(0.0831912914891)

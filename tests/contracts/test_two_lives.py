@@ -133,3 +133,29 @@ def test_a_couple_on_another_basis(ilt, sult):
     assert policy.on(other, i=0.03).reserve(10) == pytest.approx(expected)
     with pytest.raises(at.ActTablesError, match="goes by who is alive"):
         policy.reserve(1, "fpt")
+
+
+def test_a_couple_s_schedule_is_drawn_and_saved(sult, tmp_path):
+    years = at.Lives(sult).policy(60, 58, 10, plan="term", status="last").schedule()
+    assert (
+        "from ages 60 and 58" in at.plot(years).get_title(loc="left") + at.plot(years).get_title()
+    )
+    at.save(years, tmp_path / "years.xlsx")
+    assert at.read(tmp_path / "years.xlsx").equals(years)
+
+
+@pytest.mark.parametrize(("status", "paid_while"), COVERS[2:])
+def test_a_refund_needs_one_status_for_premiums_and_benefit(sult, status, paid_while):
+    with pytest.raises(at.ActTablesError, match="a refund goes with"):
+        at.Lives(sult).policy(60, 58, status=status, paid_while=paid_while, refund="death")
+
+
+@pytest.mark.parametrize("status", ["joint", "last", "first", "second"])
+def test_the_causes_premiums_add_up_to_that_for_any_exit(status):
+    service = at.load("standard-service", i=0.05)
+    couple, terms = at.Lives(service), {"plan": "term", "status": status}
+    parts = [couple.policy(58, 55.5, 9, cause=c, **terms) for c in service.act.basis["causes"]]
+    whole = couple.policy(58, 55.5, 9, **terms)
+    assert sum(part.premium for part in parts) == pytest.approx(whole.premium, rel=1e-8)
+    if status in ("joint", "last"):
+        assert parts[-1].loss(1).mean == pytest.approx(parts[-1].reserve(1), abs=1e-9)
