@@ -119,7 +119,10 @@ class Policy:
             has_rate = first.basis.get("i") is not None or second.basis.get("i") is not None
             rate = call.i if has_rate else call.interest()
             call = call._replace(table=first, second=call.second and second, i=rate)
-        call = call._replace(i=call.i if i is None else i, fractional=fractional or call.fractional)
+        call = call._replace(
+            i=call.i if i is None else i,
+            fractional=call.fractional if fractional is None else fractional,
+        )
         changes = {"premium": self.premium} | ({} if expenses is None else {"expenses": expenses})
         return replace(self, _call=call, _arguments={**self._arguments, **changes})._checked()
 

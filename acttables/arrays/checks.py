@@ -38,7 +38,10 @@ def whole_number(name: str, value: object, least: int = 0) -> int:
 
 def frequency(name: str, value: object) -> float:
     """Times a year: a whole number, or infinity."""
-    times = float(as_floats(name, value))
+    given = as_floats(name, value)
+    if given.size != 1:
+        raise ActTablesError(f"{name} must be one number here, not {show(value)}")
+    times: float = given.item()
     if times != math.inf and not (1 <= times <= MOST_TIMES and times.is_integer()):
         raise ActTablesError(
             f"{name} must be a whole number of times a year, from 1 to {MOST_TIMES:,}, "

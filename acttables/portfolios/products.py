@@ -43,6 +43,9 @@ class Products(NamedTuple):
         """The terms that any product gives."""
         return {name for entry in self.terms.values() for name in entry}
 
+    def all_give(self, name: str) -> bool:
+        return bool(self.terms) and all(name in entry for entry in self.terms.values())
+
     def entry(self, code: Hashable) -> dict[str, Any] | None:
         for loosely in (False, True):
             wanted = key_of(code, loosely=loosely)

@@ -104,6 +104,9 @@ class Valuation:
                 f"the column {sources.columns['i']!r} gives each policy's rate, so i= serves only "
                 f"where it is blank: ignore=[{sources.columns['i']!r}] values all at one rate"
             )
+        for name in (*sources.fixed, *([] if i is None else ["i"])):
+            if catalogue.all_give(name):
+                warn(f"every product gives its own {name}, which comes before the keyword")
 
     def naming(self) -> AbstractContextManager[None]:
         """Errors begin with the file's name, if there is one."""

@@ -34,6 +34,13 @@ def test_a_policy_agrees_with_a_direct_sum_on_its_own_basis_and_on_another(ilt):
     assert policy.on(at.load("ilt")).reserve(3) == policy.reserve(3)
 
 
+def test_another_basis_may_be_several_assumptions(ilt):
+    policy, names = ilt.act.policy(40, 10, **ENDOWMENT), pd.Series(["udd", "balducci"])
+    expected = [policy.on(fractional=name).reserve(3.5) for name in names]
+    assert expected[0] != expected[1]
+    assert list(policy.on(fractional=names).reserve(3.5)) == close_to(expected)
+
+
 def test_it_takes_arrays_and_does_not_change_with_them(ilt):
     ages = pd.Series([35, 47], index=["a", "b"])
     policy = ilt.act.policy(ages, amount=[100_000, 1])

@@ -42,6 +42,8 @@ def test_interest_paid_monthly_and_reinvested():
     assert at.reinvested_value(0.12, [100], reinvest_i=0.08, until=3, m=12) == pytest.approx(
         expected
     )
+    with pytest.raises(at.ActTablesError, match="m must be one number"):
+        at.reinvested_value(0.12, [100], reinvest_i=0.08, until=3, m=[1, 12])
 
 
 def test_flows_that_go_on_for_ever():
@@ -112,6 +114,9 @@ def test_simple_interest_in_a_bond_s_last_period():
     )
     assert bond.price(rate, clean=True) == pytest.approx(103 / 1.02 - 1.5)
     assert bond.yield_rate(103 / 1.02) == pytest.approx(rate.i)
+    row = bond.schedule(rate).loc[1]
+    assert row["interest"] == pytest.approx(103 - 103 / 1.02)
+    assert row["book_value"] + row["amortization"] == pytest.approx(103 / 1.02)
     longer = at.Bond(100, 0.06, 0.75, last_period="simple")
     assert longer.price(rate) == pytest.approx(3 / 1.04**0.5 + 103 / 1.04**1.5)
 

@@ -140,6 +140,14 @@ def test_a_column_that_something_else_outranks_is_warned_of(ilt, column, options
         assert ilt.act.value(one(**column), **options)["premium"].item() == cents(511.27)
 
 
+@pytest.mark.parametrize(("name", "own", "keyword"), [("i", 0.03, 0.05), ("pay", 5, 10)])
+def test_a_keyword_that_every_product_outranks_is_warned_of(ilt, name, own, keyword):
+    products = {"T": {"plan": "term", name: own}}
+    with pytest.warns(at.ActTablesWarning, match=f"every product gives its own {name}"):
+        valued = ilt.act.value(one(plan="T"), products=products, **{name: keyword})
+    assert valued["premium"].item() == close_to(ilt.act.premium(40, **{name: own}, **TERM))
+
+
 def test_a_named_index_is_a_column(ilt):
     book = one(pay=5, contract="A7").set_index(["contract", "pay"])
     assert ilt.act.value(book)["premium"].item() == close_to(ilt.act.premium(40, pay=5, **TERM))

@@ -200,6 +200,8 @@ class Bond:
             before = np.append(0.0, times[:-1])
             interest = values / v(discount, before)
             interest *= np.expm1(discount.after(before).log(times - before))
+            if bond.ends_simply and len(times) == 1:
+                interest = coupon + redeemed - bond.price(discount)
             book_value = np.append(values[1:], 0.0) / v(discount, times) + redeemed
             columns = {"time": times, "coupon": coupon, "interest": interest}
             columns |= {"amortization": coupon - interest, "book_value": book_value}
