@@ -46,14 +46,14 @@ def typed(kind: str, cells: Sequence[Any], values: Floats) -> Any:
     """A column as it was, from its cells and their values as numbers. Blank cells are None."""
     if kind in ("text", "text or empty"):
         blank = None if kind == "text" else ""
-        return [blank if cell is None else _text(cell) for cell in cells]
+        return [blank if cell is None else as_typed(cell) for cell in cells]
     if kind == "category":
-        return pd.Categorical([None if cell is None else _text(cell) for cell in cells])
+        return pd.Categorical([None if cell is None else as_typed(cell) for cell in cells])
     if kind in ("bool", "boolean"):
         flags = {"true": True, "false": False, "none": None}
         return _array([flags[str(cell).casefold()] for cell in cells], kind)
     if kind == "decimal":
-        return [None if cell is None else Decimal(_text(cell)) for cell in cells]
+        return [None if cell is None else Decimal(as_typed(cell)) for cell in cells]
     if kind == "date" or kind.startswith("datetime64"):
         moments = pd.to_datetime(pd.Series(cells, dtype=object), format="ISO8601", utc="," in kind)
         if kind == "date":
@@ -130,9 +130,9 @@ def _array(values: list[Any], dtype: Any) -> Any:
     return pd.Series(values, dtype=dtype).array
 
 
-def _text(cell: Any) -> str:
-    """A spreadsheet may since have made a number of it."""
-    return repr(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+def as_typed(cell: Any) -> str:
+    """A cell as text. A spreadsheet makes a number of "7", and gives it as 7.0."""
+    return repr(float(cell)).removesuffix(".0") if isinstance(cell, float) else str(cell)
 
 
 def _plain(label: Any) -> Any:

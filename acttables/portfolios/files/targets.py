@@ -9,6 +9,7 @@ from typing import Any, BinaryIO
 import numpy as np
 import pandas as pd
 
+from acttables.files.fidelity import as_typed
 from acttables.frames.basis import KEY
 from acttables.portfolios.record import Record
 
@@ -41,7 +42,7 @@ def _cells(column: "pd.Series[Any]") -> Any:
 
     is_numeric = column.dtype.kind in "fiu"
     if column.dtype == object:
-        column = column.map(_as_typed, na_action="ignore")
+        column = column.map(as_typed, na_action="ignore")
     texts = pa.array(column if is_numeric else column.astype("string"), from_pandas=True)
     texts = texts.combine_chunks() if isinstance(texts, pa.ChunkedArray) else texts
     texts = texts.cast(pa.large_string()).fill_null("")
@@ -52,11 +53,6 @@ def _cells(column: "pd.Series[Any]") -> Any:
         quoted = _joined('"', pc.replace_substring(texts, '"', '""'), '"')
         texts = pc.if_else(pc.match_substring_regex(texts, r'[,"\n\r]'), quoted, texts)
     return texts
-
-
-def _as_typed(cell: Any) -> str:
-    """A workbook gives 7 as 7.0."""
-    return repr(float(cell)).removesuffix(".0") if isinstance(cell, float) else str(cell)
 
 
 def _lines(columns: list[Any]) -> bytes:
