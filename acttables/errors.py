@@ -3,7 +3,7 @@
 import importlib
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +38,7 @@ def warn(message: str) -> None:
     warnings.warn(message, ActTablesWarning, stacklevel=level)
 
 
-def show(value: object) -> str:
+def show(value: Any) -> str:
     """A value as a message gives it: 65 rather than np.float64(65.0)."""
     if isinstance(value, float | np.floating):
         return f"{value:.12g}"
@@ -64,7 +64,7 @@ def _filled(message: str, values: dict[str, NDArray[Any]], k: int) -> str:
     return message.format(**shown) if values else message
 
 
-def choose(what: str, given: object, known: Iterable[str]) -> str:
+def choose(what: str, given: Hashable, known: Iterable[str]) -> str:
     """The known name that `given` spells, whatever its letter case and its word separators."""
     names = list(known)
     if isinstance(given, str) and given in names:

@@ -34,6 +34,12 @@ Column: TypeAlias = Numbers | Mapping[int, float] | str
 Improvement: TypeAlias = Percents | Mapping[int, float] | pd.DataFrame
 Pick: TypeAlias = str | int | Iterable[str | int]
 
+Argument: TypeAlias = Percents | Dates | Amounts | Sequence["Argument"] | None
+"""Any that broadcasts, before it is checked: numbers, rates, words, flags or dates."""
+
+Cell: TypeAlias = str | float | Decimal | datetime.date | datetime.time | datetime.timedelta | None
+"""What a file may hold in one place."""
+
 Plan = Literal["whole_life", "term", "endowment", "pure_endowment", "annuity"]
 Refund = Literal["death", "survival"]
 ReserveMethod = Literal["prospective", "retrospective", "fpt", "zillmer"]

@@ -13,17 +13,18 @@ from numpy.typing import NDArray
 from acttables.arrays import Floats, Ints, Real, Values
 from acttables.arrays.batches import distinct, flattened, slices, take
 from acttables.errors import ActTablesError, require, show, warn
+from acttables.vocabulary import Argument
 
 _Given = TypeVar("_Given")
 _SEQUENCES = (list, tuple, range, np.ndarray, pd.Series, pd.Index, pd.api.extensions.ExtensionArray)
 
 
-def as_floats(name: str, value: object) -> Floats:
+def as_floats(name: str, value: Argument) -> Floats:
     """An argument as an array of floats, with NaN for whatever is missing."""
     return _as_numbers(name, value).astype(np.float64, copy=False)
 
 
-def _as_numbers(name: str, value: object) -> NDArray[Any]:
+def _as_numbers(name: str, value: Argument) -> NDArray[Any]:
     try:
         array = np.asarray(value)
     except ValueError:
@@ -42,7 +43,7 @@ def _as_numbers(name: str, value: object) -> NDArray[Any]:
     return np.where(missing, np.nan, array).astype(np.float64)
 
 
-def as_float(name: str, value: object) -> float:
+def as_float(name: str, value: Argument) -> float:
     """An argument that must be one finite number."""
     array = as_floats(name, value)
     if array.ndim or not np.isfinite(array):
@@ -50,13 +51,13 @@ def as_float(name: str, value: object) -> float:
     return float(array)
 
 
-def as_flag(name: str, value: object) -> bool:
+def as_flag(name: str, value: Argument) -> bool:
     if isinstance(value, bool | np.bool_ | int | np.integer) and value in (0, 1):
         return bool(value)
     raise ActTablesError(f"{name} must be True or False, not {reprlib.repr(value)}")
 
 
-def as_term(n: object) -> object:
+def as_term(n: Argument) -> Argument:
     """A term with `None`, alone or among numbers, as infinity: for life, or for ever."""
     if n is None:
         return math.inf
@@ -79,7 +80,7 @@ def in_order(name: str, values: _Given) -> _Given:
     return values
 
 
-def like(given: object, values: Floats) -> Values:
+def like(given: Argument, values: Floats) -> Values:
     """`values` as the kind of thing that `given` is."""
     if isinstance(given, pd.Series):
         return pd.Series(values, index=given.index)
@@ -96,12 +97,12 @@ class Arguments:
 
     def __init__(
         self,
-        numbers: Mapping[str, object],
-        choices: Mapping[str, object],
+        numbers: Mapping[str, Argument],
+        choices: Mapping[str, Argument],
         optional: Collection[str] = (),
     ) -> None:
-        self._common: dict[str, object] = {}
-        self._labels: dict[str, list[object]] = {}
+        self._common: dict[str, Argument] = {}
+        self._labels: dict[str, list[Argument]] = {}
         arrays: dict[str, Floats] = {}
         for name, value in numbers.items():
             if value is None:
@@ -142,7 +143,7 @@ class Arguments:
                 }
                 yield where, {**self._common, **numbers, **chosen}
 
-    def _kinds(self) -> Iterator[tuple[Ints | None, dict[str, object]]]:
+    def _kinds(self) -> Iterator[tuple[Ints | None, dict[str, Argument]]]:
         """Each different set of choices, and the cases that make it; `None` is all of them."""
         if self.size == 0 or self.missing.all():
             return
@@ -176,8 +177,8 @@ class Arguments:
 
 def elementwise(
     formula: Callable[..., Real],
-    numbers: Mapping[str, object],
-    choices: Mapping[str, object] | None = None,
+    numbers: Mapping[str, Argument],
+    choices: Mapping[str, Argument] | None = None,
     *,
     optional: Collection[str] = (),
     unsolved: str | None = None,
@@ -203,8 +204,8 @@ def elementwise(
 
 def on_grid(
     formula: Callable[..., Real],
-    numbers: Mapping[str, object],
-    choices: Mapping[str, object],
+    numbers: Mapping[str, Argument],
+    choices: Mapping[str, Argument],
     name: str,
     optional: Collection[str],
 ) -> Floats | None:
@@ -236,7 +237,7 @@ def _report(arguments: Arguments, failed: NDArray[np.bool_], reason: str) -> Non
     )
 
 
-def _coded(value: Any) -> tuple[Floats, list[object]]:
+def _coded(value: Any) -> tuple[Floats, list[Argument]]:
     """Choices as numbers that point into a list of the different ones."""
     if isinstance(value, pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
         items: Any = value
@@ -257,7 +258,7 @@ def _common_shape(arrays: Mapping[str, Floats]) -> tuple[int, ...]:
         raise ActTablesError(f"the arguments do not broadcast together: {listed}") from None
 
 
-def common_index(given: Mapping[str, object], shape: tuple[int, ...]) -> "pd.Index[Any] | None":
+def common_index(given: Mapping[str, Argument], shape: tuple[int, ...]) -> "pd.Index[Any] | None":
     series = [(name, value.index) for name, value in given.items() if isinstance(value, pd.Series)]
     if not series:
         return None
@@ -271,7 +272,7 @@ def common_index(given: Mapping[str, object], shape: tuple[int, ...]) -> "pd.Ind
     return index if shape == (len(index),) else None
 
 
-def _not_a_number(name: str, value: object) -> ActTablesError:
+def _not_a_number(name: str, value: Argument | complex) -> ActTablesError:
     return ActTablesError(
         f"{name} must be a number or an array of numbers, not {reprlib.repr(value)}"
     )

@@ -17,12 +17,13 @@ from acttables.arrays import Ints
 
 Batch = TypeVar("Batch")
 Array = NDArray[Any]
+Nested = tuple[Any, ...] | Array | float
 
 _NESTED = (tuple, np.ndarray)
 _MOST_THREADS = 4
 
 
-def arrays_of(batch: object) -> list[Array]:
+def arrays_of(batch: Nested) -> list[Array]:
     arrays, parts = [], [batch]
     for part in parts:
         if isinstance(part, tuple):
@@ -32,7 +33,7 @@ def arrays_of(batch: object) -> list[Array]:
     return arrays
 
 
-def mapped(batch: Batch, change: Callable[[Array], object]) -> Batch:
+def mapped(batch: Batch, change: Callable[[Array], Array | float]) -> Batch:
     """The batch with `change` applied to each of its arrays."""
     if isinstance(batch, tuple):
         parts = [mapped(part, change) if isinstance(part, _NESTED) else part for part in batch]
@@ -49,7 +50,7 @@ def hashable(batch: Batch) -> Batch:
     return cast(Batch, batch.item()) if isinstance(batch, np.ndarray) else batch
 
 
-def shape_of(batch: object) -> tuple[int, ...]:
+def shape_of(batch: Nested) -> tuple[int, ...]:
     shapes = {array.shape for array in arrays_of(batch)}
     return np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes), ())
 
@@ -85,7 +86,7 @@ def distinct(batch: Batch) -> tuple[Batch, Ints]:
     batch = collapsed(batch)
     which: Ints = np.zeros((), dtype=np.intp)
     count = 1
-    for array in arrays_of(batch):
+    for array in arrays_of((batch,)):
         codes, size = _codes(array)
         if count * size >= 2**62:
             which, count = _numbered(which)
@@ -104,7 +105,7 @@ def slices(count: int, size: int) -> Iterator[slice]:
     return (slice(start, min(start + size, count)) for start in range(0, count, size))
 
 
-def over_blocks(work: Callable[[slice], object], count: int, size: int) -> None:
+def over_blocks(work: Callable[[slice], None], count: int, size: int) -> None:
     """`work` on each run of `size` cases. Many runs are shared among threads, as NumPy allows."""
     runs = list(slices(count, size))
     threads = max(min(os.cpu_count() or 1, _MOST_THREADS, len(runs) // 4), 1)

@@ -9,6 +9,7 @@ from acttables.arrays.arguments import as_float, as_floats
 from acttables.arrays.snapping import is_whole
 from acttables.errors import ActTablesError, require, show
 from acttables.limits import LIMITS
+from acttables.vocabulary import Argument
 
 MOST_TIMES = LIMITS["payments a year"]
 
@@ -29,14 +30,14 @@ def finite(name: str, value: Real) -> None:
     require(np.isfinite(value), f"{name} must be finite, not {{value}}", value=value)
 
 
-def whole_number(name: str, value: object, least: int = 0) -> int:
+def whole_number(name: str, value: Argument, least: int = 0) -> int:
     number = as_float(name, value)
     if number < least or not number.is_integer():
         raise ActTablesError(f"{name} must be a whole number, {least} or more, not {show(value)}")
     return int(number)
 
 
-def frequency(name: str, value: object) -> float:
+def frequency(name: str, value: Argument) -> float:
     """Times a year: a whole number, or infinity."""
     given = as_floats(name, value)
     if given.size != 1:

@@ -14,14 +14,13 @@ from acttables.auditing.recomputing import best_model, misses
 from acttables.auditing.relations import relations
 from acttables.auditing.report import Audit, Finding, agreed, report
 from acttables.errors import require
-from acttables.files.grids.opening import name_of, naming, sheets_of
+from acttables.files.grids.opening import File, name_of, naming, sheets_of
 from acttables.interest.rates.level import single_rate
 from acttables.interest.rates.time_value import Rate
 from acttables.reading.finding.blocks import Block, Column, blocks_in
 from acttables.reading.finding.found import Built, Found, distinguishing
 from acttables.reading.finding.header import without_column_numbers
 from acttables.reading.picking import labelled, picked
-from acttables.reading.read import File
 from acttables.vocabulary import Pick
 
 

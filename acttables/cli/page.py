@@ -42,9 +42,8 @@ def run(given: argparse.Namespace) -> None:
     """Write a table rounded and set as it is printed."""
     check_not_input(given.output, [given.table, given.layout])
     reading = reading_of(given)
-    require(
-        given.table is not None or not reading, f"--{next(iter(reading), '')} goes with --table"
-    )
+    stray = [*reading, *["ultimate"] * given.ultimate]
+    require(given.table is not None or not stray, f"--{next(iter(stray), '')} goes with --table")
     table = None if given.table is None else table_of(given, given.table, **reading)
     options = chosen(given, "i", "radix", "origin", "deaths", "sums", "decimals", "figures")
     page = printing.printed(given.layout, table, **options)

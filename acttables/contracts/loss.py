@@ -22,7 +22,7 @@ from acttables.values.benefits import life_annuity
 from acttables.values.distribution import Distribution
 from acttables.values.outcomes import dates, realised
 from acttables.values.summation import Lump
-from acttables.vocabulary import Numbers
+from acttables.vocabulary import Argument, Numbers
 
 Random = Distribution | Atoms
 
@@ -82,7 +82,7 @@ class Loss:
             return f"Loss(shape={self._arguments.shape})"
         return f"Loss(mean={self.mean:.6g}, std={self.std:.6g})"
 
-    def _each(self, measure: Callable[[Random, Floats], Real], **given: object) -> Values:
+    def _each(self, measure: Callable[[Random, Floats], Real], **given: Argument) -> Values:
         def measured(loss: Real, **case: Real) -> Floats:
             which, level = np.broadcast_arrays(np.atleast_1d(loss), *(case.values() or [0.0]))
             result = np.empty(which.shape)

@@ -11,6 +11,7 @@ from acttables.frames.basis import basis_of
 from acttables.frames.columns import source_labels
 from acttables.frames.editing import with_basis
 from acttables.interest.loans.schedules import fingerprint
+from acttables.vocabulary import Cell
 
 FORMAT = 2
 """The newest layout. A file that needs nothing of `fidelity` is still written as format 1."""
@@ -55,7 +56,7 @@ def rates_check(frame: pd.DataFrame) -> str:
     return hashlib.sha256(np.nan_to_num(rates, nan=-1).astype("<f4").tobytes()).hexdigest()[:12]
 
 
-def as_text(cell: object) -> object:
+def as_text(cell: Cell) -> Cell:
     """In CSV, a leading apostrophe keeps a spreadsheet from taking text for a formula."""
     is_risky = isinstance(cell, str) and cell.lstrip("'").startswith(
         ("=", "+", "-", "@", "\t", "\r")
@@ -63,6 +64,6 @@ def as_text(cell: object) -> object:
     return f"'{cell}" if is_risky else cell
 
 
-def from_text(cell: object) -> object:
+def from_text(cell: Cell) -> Cell:
     is_guarded = isinstance(cell, str) and cell.startswith("'") and as_text(cell) != cell
     return str(cell)[1:] if is_guarded else cell

@@ -149,13 +149,17 @@ def _mixed(parts: list[Table], shares: Floats, pivot: int | None) -> tuple[int, 
     return first, np.where(alive > 0, (lives * q).sum(axis=0) / np.where(alive > 0, alive, 1), 1.0)
 
 
-def _common(parts: list[Table], key: str) -> object:
+def _common(parts: list[Table], key: str) -> str | float | None:
     values = {part.basis.get(key) for part in parts}
     return values.pop() if len(values) == 1 else None
 
 
 def _adjusted(
-    frame: pd.DataFrame, change: Change, shift: int, how: str, record: Mapping[str, object]
+    frame: pd.DataFrame,
+    change: Change,
+    shift: int,
+    how: str,
+    record: Mapping[str, str | float | None],
 ) -> pd.DataFrame:
     table = table_of(frame).adjusted(change, shift)
     adjustments = [*table.basis.get("adjustments", []), dict(record)]

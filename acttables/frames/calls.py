@@ -22,7 +22,7 @@ from acttables.interest.rates.level import Interest
 from acttables.interest.rates.percent import percent, read_growth
 from acttables.interest.rates.time_value import Formula, Rate, TimeValue, bind
 from acttables.mortality.life import Life, p
-from acttables.vocabulary import Fractional, Numbers, OneOrMany, Percents, Vary
+from acttables.vocabulary import Argument, Fractional, Numbers, OneOrMany, Percents, Vary
 
 OPTIONAL = ("n", "pay", "premium")
 _AMOUNT_FOR = "the amount for "
@@ -31,14 +31,14 @@ _AMOUNT_FOR = "the amount for "
 class Terms(NamedTuple):
     """A call's arguments: `numbers` and `choices` broadcast, and `fixed` ones are passed whole."""
 
-    numbers: Mapping[str, object] = {}
-    choices: Mapping[str, object] = {}
-    fixed: Mapping[str, object] = {}
+    numbers: Mapping[str, Argument] = {}
+    choices: Mapping[str, Argument] = {}
+    fixed: Mapping[str, Any] = {}
 
-    def plus(self, **numbers: object) -> "Terms":
+    def plus(self, **numbers: Argument) -> "Terms":
         return self._replace(numbers={**self.numbers, **numbers})
 
-    def choosing(self, **choices: object) -> "Terms":
+    def choosing(self, **choices: Argument) -> "Terms":
         return self._replace(choices={**self.choices, **choices})
 
 
@@ -143,14 +143,14 @@ class Call(NamedTuple):
 
     def _bound(
         self, formula: Formula, terms: Terms
-    ) -> tuple[Formula, Mapping[str, object], Mapping[str, object]]:
+    ) -> tuple[Formula, Mapping[str, Argument], Mapping[str, Argument]]:
         def for_lives(discount: Discount, **case: Any) -> Any:
             return formula(self._lives(case), discount, **self._with_causes(case), **terms.fixed)
 
         bound, rate = bind(self.interest(), for_lives)
         return bound, *self._arguments(terms.plus(**rate))
 
-    def _arguments(self, terms: Terms) -> tuple[Mapping[str, object], Mapping[str, object]]:
+    def _arguments(self, terms: Terms) -> tuple[Mapping[str, Argument], Mapping[str, Argument]]:
         ages = {"x": self.x} if self.second is None else {"x": self.x, "y": self.y}
         numbers = {**ages, "since": self.since, **terms.numbers}
         return numbers, {"fractional": self.fractional, **terms.choices}
@@ -203,7 +203,7 @@ def benefit_terms(
     vary: Vary | None,
     steps: Numbers,
     growth: Percents,
-    **choices: object,
+    **choices: Argument,
 ) -> Terms:
     return Terms(
         {

@@ -1,6 +1,7 @@
 """Finding the ages and the columns in a user's frame."""
 
 import re
+from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -117,7 +118,7 @@ def _number(item: Any) -> float:
         return np.nan
 
 
-def _plain(label: object) -> str:
+def _plain(label: Hashable) -> str:
     return re.sub(r"[\s_()]", "", str(label))
 
 

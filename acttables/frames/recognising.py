@@ -1,13 +1,14 @@
 """From a frame to its table, afresh whenever the frame's content changes."""
 
 import threading
+from collections.abc import Hashable
 from copy import deepcopy
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from acttables.frames.basis import KEY
+from acttables.frames.basis import KEY, Basis
 from acttables.frames.decrement.table import DecrementTable
 from acttables.frames.life.table import Table
 from acttables.frames.select.table import SelectTable
@@ -19,15 +20,15 @@ _LARGEST_REMEMBERED = 2**17
 class _Seen(NamedTuple):
     """A frame's content when its table was last wanted. Indexes cannot change, but for a name."""
 
-    ages: object
-    columns: object
-    name: object
+    ages: "pd.Index[Any]"
+    columns: "pd.Index[Any]"
+    name: Hashable
     values: bytes
-    basis: object
+    basis: Basis | None
     table: Table
 
 
-_tables: dict[object, Table] = {}
+_tables: dict[Hashable, Table] = {}
 _seen: dict[int, _Seen] = {}
 _lock = threading.Lock()
 
@@ -54,7 +55,7 @@ def table_of(frame: pd.DataFrame) -> Table:
     return table
 
 
-def _remember(known: dict[Any, Any], key: object, value: object) -> None:
+def _remember(known: dict[Any, Any], key: Hashable, value: Table | _Seen) -> None:
     with _lock:
         known[key] = value
         if len(known) > REMEMBERED:
@@ -65,7 +66,7 @@ def kind_of(frame: pd.DataFrame) -> type[Table]:
     return next((kind for kind in (SelectTable, DecrementTable) if kind.is_in(frame)), Table)
 
 
-def _content(frame: pd.DataFrame) -> tuple[object, ...] | None:
+def _content(frame: pd.DataFrame) -> tuple[Hashable, ...] | None:
     """All that a table depends on, or `None` if that is too much to keep."""
     if frame.size > _LARGEST_REMEMBERED:
         return None
@@ -76,7 +77,7 @@ def _content(frame: pd.DataFrame) -> tuple[object, ...] | None:
         if values.dtype.kind in "fiu"
         else repr(values.tolist()),
         (ages.dtype.str, ages.tobytes()) if ages.dtype.kind in "fiu" else repr(ages.tolist()),
-        type(index),
+        type(index).__name__,
         tuple(index.names),
         tuple(frame.columns.tolist()),
         repr(frame.attrs.get(KEY)),

@@ -13,6 +13,7 @@ from acttables.contracts.contract import Contract
 from acttables.contracts.reserves import reserve_of
 from acttables.errors import ActTablesError
 from acttables.interest.rates.discount import Discount
+from acttables.mortality.survival import Mortality
 from acttables.portfolios.basis import Basis
 from acttables.portfolios.commutation import MONTHS, Columns
 from acttables.portfolios.groups import Priced, Result, linear, priced_groups, salvaged, split_by
@@ -98,7 +99,7 @@ class Book:
 
     def pages(self, per_year: int, *, between: bool) -> Iterator[Page]:
         """The ledgers, made one at a time."""
-        tables: dict[object, list[Priced]] = {}
+        tables: dict[tuple[Mortality, type], list[Priced]] = {}
         for priced in self.groups:
             with np.errstate(all="ignore"):
                 places = np.flatnonzero(fits(priced, per_year, between=between))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from acttables.arrays.arguments import as_flag
-from acttables.errors import ActTablesError, choose, require
+from acttables.errors import ActTablesError, choose, require, warn
 from acttables.portfolios import dates, headings
 from acttables.portfolios.headings import CHARGED, COLUMNS
 from acttables.portfolios.kinds import objects
@@ -85,7 +85,7 @@ def sources_of(
     age_rule: str | None,
     dayfirst: bool | None,
 ) -> Sources:
-    """`index` is the names in a frame's index, which serve as columns but may be only ids."""
+    """`index` is the names in a frame's index, which serve as columns."""
     every = [*labels, *(name for name in index if name not in labels)]
     fixed = _fixed(keywords)
     pointing = {name: fixed.pop(name) for name in list(fixed) if _is_heading(name, fixed, every)}
@@ -117,8 +117,10 @@ def sources_of(
         raise ActTablesError(f"{name} would not be used here")
     found = {name: found[name] for name in COLUMNS if name in found and name not in needless}
 
-    left = [label for label in labels if label not in (*found.values(), *keys, *ignored)]
+    left = [label for label in every if label not in (*found.values(), *keys, *ignored)]
     left = [label for label in left if not headings.is_label(label)]
+    if order is not None and day is None and not uses_birth:
+        warn("dayfirst= is not used: there is no valuation_date, and no age comes from dates")
     rule = choose("age_rule", age_rule, dates.AGE_RULES) if uses_birth else None
     unused, ignored = ([], ignored + left) if ignores_rest else (left, ignored)
     return Sources(found, keys, products, fixed, day, rule, order, unused, ignored)

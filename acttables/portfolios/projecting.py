@@ -114,6 +114,7 @@ def sensitivity(policies: Policies, tables: Tables, **options: Any) -> "pd.Serie
     convexity             97.90
     dtype: float64
     """
+    require("errors" not in options, "errors= is for value: these are the totals of every policy")
     settings = {name: options.pop(name) for name in list(options) if name in _SETTINGS}
     valuation = Valuation(policies, tables, options, **settings)
     require(

@@ -73,7 +73,7 @@ class Layout:
     sums: str = "x"
 
 
-def layout_of(given: object) -> Layout:
+def layout_of(given: str | os.PathLike[str] | Mapping[str, Any]) -> Layout:
     """By its name, from a file, or from what such a file holds."""
     if isinstance(given, Mapping):
         return _layout(given)

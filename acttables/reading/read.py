@@ -1,8 +1,7 @@
 """Reading tables from files as people save them."""
 
-import os
 from pathlib import Path
-from typing import IO, Any, Literal, TypeAlias
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,7 @@ import pandas as pd
 from acttables.arrays.arguments import as_float
 from acttables.arrays.checks import positive, whole_number
 from acttables.errors import ActTablesError, choose, require
-from acttables.files.grids.opening import name_of, naming, sheets_of
+from acttables.files.grids.opening import File, name_of, naming, sheets_of
 from acttables.files.grids.sheet import Sheet
 from acttables.frames.basis import KEY, basis_of, revised
 from acttables.frames.select.making import LAYOUTS
@@ -20,8 +19,6 @@ from acttables.reading.finding.search import tables_in
 from acttables.reading.picking import labelled, picked
 from acttables.reading.restoring import saved_tables
 from acttables.vocabulary import Closing, Fractional, Pick
-
-File: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str] | pd.DataFrame
 
 _GIVEN = {
     "life": ("qx", "px", "dx", "mx", "force", "nqx"),
@@ -188,7 +185,7 @@ def _chosen(sheets: list[Sheet], wanted: str | int | None) -> list[Sheet]:
     return [sheets[names.index(choose("sheet", str(wanted), names))]]
 
 
-def _why_none(sheets: list[Sheet], named: dict[str, object]) -> str:
+def _why_none(sheets: list[Sheet], named: dict[str, str | None]) -> str:
     for sheet in sheets[:5]:
         for (row, column), fault in sheet.hidden().faults.items():
             return f"{sheet.place(row, column)}: no table was found, and this cell {fault}"

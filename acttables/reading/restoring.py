@@ -194,7 +194,7 @@ def _frame(sheet: Sheet, top: int, stamp: Stamp, *, keeps_index: bool = True) ->
 
 
 def _life_table(
-    frame: pd.DataFrame, basis: Stamp, check: object, making: dict[str, Any]
+    frame: pd.DataFrame, basis: Stamp, check: str | None, making: dict[str, Any]
 ) -> pd.DataFrame:
     radix = as_radix(making.get("radix", basis.pop("radix", None)))
     basis.pop("radix", None)

@@ -7,7 +7,7 @@ deferral to reserves, is the same for every kind and is in `summation`.
 
 import math
 from collections.abc import Callable, Iterator
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -145,7 +145,7 @@ def _grid(*frequencies: float) -> int:
 
 
 def _periods(
-    batch: object, count: int, lo: Real, hi: Real
+    batch: tuple[Any, ...], count: int, lo: Real, hi: Real
 ) -> Iterator[tuple[Floats, Floats, Floats]]:
     """The year's periods along a new first axis, a few at a time.
 

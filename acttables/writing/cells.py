@@ -5,7 +5,7 @@ import io
 import math
 import re
 import tempfile
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Hashable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from numbers import Integral, Real
@@ -30,7 +30,7 @@ class _Unrounded(float):
 
 
 @contextmanager
-def workbook(file: BinaryIO, **options: object) -> Iterator[Any]:
+def workbook(file: BinaryIO, **options: bool) -> Iterator[Any]:
     import xlsxwriter
 
     content = io.BytesIO()
@@ -55,7 +55,7 @@ def check_fits(rows: int, columns: int = 1) -> None:
     )
 
 
-def sheet_name(wanted: object, taken: Collection[str]) -> str:
+def sheet_name(wanted: Hashable, taken: Collection[str]) -> str:
     """As near as Excel allows, and unlike those taken in any case."""
     name = _cut(re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", str(wanted)), 31).strip("' ") or "Table"
     used = {"history", *(other.casefold() for other in taken)}

@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import partial
 from typing import Any, BinaryIO
 
@@ -25,7 +25,7 @@ _TEXT_WIDTH = 80
 
 
 def write_workbook(
-    tables: Sequence[tuple[object, pd.DataFrame, Stamp]], file: BinaryIO, *, formulas: bool = True
+    tables: Sequence[tuple[Hashable, pd.DataFrame, Stamp]], file: BinaryIO, *, formulas: bool = True
 ) -> None:
     names: list[str] = []
     for name, _, _ in tables:

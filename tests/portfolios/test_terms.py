@@ -245,3 +245,11 @@ def test_several_keys_in_any_spelling(ilt, sult):
 def test_text_in_a_frame_is_read_as_in_a_file(ilt, text, count):
     book = one(amount=[text] * count).astype({"amount": "string"})
     assert ilt.act.value(book)["premium"][0] == close_to(2.5 * ilt.act.premium(40, **TERM))
+
+
+def test_a_named_index_and_an_idle_dayfirst_are_not_passed_over(ilt):
+    book = pd.DataFrame({"age": [40], "duration": [1], "amount": [1], "Loading": [2]})
+    with pytest.warns(at.ActTablesWarning, match="'Loading' is not used"):
+        at.value(book.set_index("Loading"), ilt)
+    with pytest.warns(at.ActTablesWarning, match="dayfirst= is not used"):
+        at.value(book, ilt, ignore="rest", dayfirst=True)

@@ -8,6 +8,7 @@ from acttables.errors import ActTablesError
 from acttables.files.grids.sheet import Sheet
 from acttables.files.grids.xtbml import attribute, parsed, xtbml_sheet
 from acttables.limits import check_size
+from acttables.vocabulary import Cell
 
 _PAGE = re.compile(r"<(!doctype html|html|body|table)\b", re.IGNORECASE)
 _LINE_ENDS = {"tr", "table", "caption", "p", "div", "li", "h1", "h2", "h3", "h4", "h5", "h6"}
@@ -34,10 +35,10 @@ class _Grid:
     """Cells by row and column, of which a merged one keeps its text in the first."""
 
     def __init__(self) -> None:
-        self.cells: dict[tuple[int, int], object] = {}
+        self.cells: dict[tuple[int, int], Cell] = {}
         self.height = self.width = 0
 
-    def put(self, row: int, column: int, value: object, down: int = 1, across: int = 1) -> None:
+    def put(self, row: int, column: int, value: Cell, down: int = 1, across: int = 1) -> None:
         self.height, self.width = max(self.height, row + down), max(self.width, column + across)
         check_size(self.height * self.width, "cells in a file of tables")
         self.cells |= {(row + j, column + k): "" for j in range(down) for k in range(across)}

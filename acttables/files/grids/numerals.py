@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from decimal import Decimal
 from numbers import Real
 
+from acttables.vocabulary import Cell
+
 TEXT = math.inf
 """What a cell that holds something other than a number counts as. A blank one is NaN."""
 
@@ -25,7 +27,7 @@ _FLAG = re.compile(r"(?<=\d)(\s?[*†‡]+| [bepr]{1,2}|\s?[(\[][a-z][)\]])\s*$"
 _UNITS = {"": 1, "%": 100, "‰": 1000}
 
 
-def number(cell: object, point: str = ".") -> float:
+def number(cell: Cell, point: str = ".") -> float:
     """The cell's value. `point` is the decimal mark if the cell leaves it open, as 1,234 does."""
     if not isinstance(cell, str):
         if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
@@ -56,7 +58,7 @@ def number(cell: object, point: str = ".") -> float:
     return _finite(float(Decimal(plain) / _UNITS[parts["unit"]]))
 
 
-def flagged_number(cell: object, point: str = ".") -> float:
+def flagged_number(cell: Cell, point: str = ".") -> float:
     """As `number`, past a mark such as * or p, for provisional, which tables put after a figure."""
     value = number(cell, point)
     return number(_FLAG.sub("", cell), point) if value == TEXT and isinstance(cell, str) else value
@@ -76,7 +78,7 @@ def scaled(value: float, per: float) -> float:
     return float(Decimal(repr(value)) / Decimal(repr(per))) if math.isfinite(value) else value
 
 
-def decimal_point(cells: Iterable[object]) -> str | None:
+def decimal_point(cells: Iterable[Cell]) -> str | None:
     """The decimal mark that most of the cells that show one use."""
     votes = {".": 0, ",": 0}
     for cell in cells:
@@ -89,7 +91,7 @@ def decimal_point(cells: Iterable[object]) -> str | None:
     return None if votes["."] == votes[","] else max(votes, key=votes.__getitem__)
 
 
-def point_of_counts(cells: Iterable[object]) -> str | None:
+def point_of_counts(cells: Iterable[Cell]) -> str | None:
     """The decimal mark, if a column such as 1.234, 987, 12 shows the other to mark thousands."""
     texts = [cell.strip() for cell in cells if isinstance(cell, str)]
     marks = {text[-4] for text in texts if _EITHER.fullmatch(text)}
@@ -101,7 +103,7 @@ def point_of_counts(cells: Iterable[object]) -> str | None:
     return {".": ",", ",": "."}[marks.pop()] if is_count else None
 
 
-def is_ambiguous(cell: object) -> bool:
+def is_ambiguous(cell: Cell) -> bool:
     return isinstance(cell, str) and _EITHER.fullmatch(cell.strip()) is not None
 
 

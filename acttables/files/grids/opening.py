@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, TypeAlias
 
 import pandas as pd
 
@@ -21,12 +21,14 @@ from acttables.files.paths import as_path
 from acttables.frames.basis import KEY, basis_of
 from acttables.limits import LIMITS, check_size
 
+File: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str] | pd.DataFrame
+
 PARQUET = b"PAR1"
 
 _PACKED = (b"\x1f\x8b", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!\x1a")
 
 
-def name_of(source: object) -> str:
+def name_of(source: File) -> str:
     if isinstance(source, pd.DataFrame):
         return "the frame"
     path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
@@ -34,7 +36,7 @@ def name_of(source: object) -> str:
 
 
 @contextmanager
-def naming(source: object) -> Iterator[None]:
+def naming(source: File) -> Iterator[None]:
     """Put the file's name before any error. One that starts with a comma goes on to its place."""
     try:
         yield
@@ -44,7 +46,7 @@ def naming(source: object) -> Iterator[None]:
         raise ActTablesError(f"{name_of(source)}{joint}{message}") from None
 
 
-def sheets_of(source: object, encoding: str | None = None) -> list[Sheet]:
+def sheets_of(source: File, encoding: str | None = None) -> list[Sheet]:
     if isinstance(source, pd.DataFrame):
         return [frame_sheet(source)]
     content = _content(source)
@@ -80,12 +82,12 @@ def frame_sheet(frame: pd.DataFrame) -> Sheet:
     return Sheet.of(None, rows)
 
 
-def unreadable(source: object, error: OSError) -> str:
+def unreadable(source: File, error: OSError) -> str:
     folder = Path(source).absolute().parent if isinstance(source, str | os.PathLike) else None
     return f"it cannot be read{f' from {folder}' if folder else ''}: {error.strerror or error}"
 
 
-def _is_hashable(cell: object) -> bool:
+def _is_hashable(cell: Any) -> bool:
     return type(cell).__hash__ is not None
 
 

@@ -21,6 +21,7 @@ from acttables.files.grids.numerals import (
     without_footnotes,
 )
 from acttables.limits import check_size
+from acttables.vocabulary import Cell
 
 
 class Hidden(NamedTuple):
@@ -48,8 +49,8 @@ class Sheet:
     hidden: Callable[[], Hidden] = field(default=_nothing_hidden, repr=False)
 
     @classmethod
-    def of(cls, name: str | None, rows: Iterable[Sequence[object]], **details: Any) -> "Sheet":
-        flat: list[object] = []
+    def of(cls, name: str | None, rows: Iterable[Sequence[Cell]], **details: Any) -> "Sheet":
+        flat: list[Cell] = []
         widths = []
         for row in rows:
             flat += row
@@ -127,7 +128,7 @@ class Sheet:
         return ((column, row) if self.is_turned else (row, column)) in self.hidden().percents
 
 
-def plain(cell: object) -> str:
+def plain(cell: Cell) -> str:
     text = without_footnotes(html.unescape(cell)) if isinstance(cell, str) else show(cell)
     text = unicodedata.normalize("NFKC", text).replace("\ufeff", "").replace("\u200b", "")
     return " ".join(text.split())
@@ -139,7 +140,7 @@ def letters(column: int) -> str:
     return (letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
-def _some(cells: NDArray[np.object_], count: int) -> list[object]:
+def _some(cells: NDArray[np.object_], count: int) -> list[Cell]:
     """About `count` of the rows, spread evenly."""
     return list(cells[:: max(len(cells) // count, 1)].ravel())
 

@@ -1,6 +1,6 @@
 """What a frame means: its rates and its basis, checked."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -41,7 +41,7 @@ class Table:
 
     rates: Rates
     basis: Basis
-    answers: dict[object, float] = field(default_factory=dict, init=False, repr=False)
+    answers: dict[Hashable, float] = field(default_factory=dict, init=False, repr=False)
     _mortalities: dict[str | None, Mortality] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod

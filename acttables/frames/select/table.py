@@ -146,7 +146,7 @@ class SelectTable(Table):
         parts = [by_age(columns, self.selection.ages), super()._columns()]
         return pd.concat(parts, axis="columns").sort_index()
 
-    def _ordinary(self, rates: Rates, what: str, **changes: object) -> Table:
+    def _ordinary(self, rates: Rates, what: str, **changes: str | None) -> Table:
         name = self.basis.get("name")
         closing = self.basis.get("closing", "given") if rates.is_closed else "open"
         described = {"name": f"{name}, {what}" if name else None, "closing": closing}

@@ -19,7 +19,7 @@ from acttables.interest.rates.exponentials import exprel
 from acttables.interest.rates.level import as_interest, level_interest
 from acttables.interest.rates.percent import read_growth
 from acttables.interest.rates.time_value import Rate, TimeValue, apply
-from acttables.vocabulary import Amounts, DayCount, Times
+from acttables.vocabulary import Amounts, Argument, DayCount, Times
 
 
 class Flows(NamedTuple):
@@ -77,7 +77,7 @@ class Flows(NamedTuple):
         rate: TimeValue,
         formula: Callable[..., Real],
         unsolved: str | None = None,
-        **numbers: object,
+        **numbers: Argument,
     ) -> Values:
         """`formula(discount, amounts, times, ...)` for each stream, with time on the last axis."""
 

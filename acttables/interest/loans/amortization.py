@@ -24,7 +24,7 @@ from acttables.interest.rates.conversions import nominal
 from acttables.interest.rates.discount import Discount, Flat, v
 from acttables.interest.rates.level import as_interest, level_interest
 from acttables.interest.rates.time_value import Rate, apply, bind
-from acttables.vocabulary import Numbers
+from acttables.vocabulary import Argument, Numbers
 
 
 def amortize(
@@ -231,7 +231,7 @@ def _lent(principal: Real, ledger: Ledger) -> Decimal:
 
 
 def _with_terms(
-    frame: pd.DataFrame, kind: str, principal: Real, ledger: Ledger, **terms: object
+    frame: pd.DataFrame, kind: str, principal: Real, ledger: Ledger, **terms: Argument
 ) -> pd.DataFrame:
     if isinstance(ledger.discount, Flat) and ledger.discount.i is not None:
         loan = {

@@ -20,6 +20,7 @@ from acttables.arrays.checks import not_negative
 from acttables.errors import ActTablesError, require, show
 from acttables.interest.rates.discount import Discount, Flat
 from acttables.limits import LIMITS
+from acttables.vocabulary import Argument
 
 MOST_PERIODS = LIMITS["rows in a schedule"]
 
@@ -137,7 +138,7 @@ def extra_payments(extra: Any, periods: int | None) -> Callable[[int], Decimal]:
     if np.ndim(extra) == 0 and not hasattr(extra, "items"):
         amount = money("extra", 0 if extra is None else extra)
         return lambda _: amount
-    numbered: Mapping[float, object] = dict(
+    numbered: Mapping[float, Argument] = dict(
         extra.items() if hasattr(extra, "items") else enumerate(extra, start=1)
     )
     last = periods or MOST_PERIODS
@@ -150,7 +151,7 @@ def extra_payments(extra: Any, periods: int | None) -> Callable[[int], Decimal]:
     return lambda k: amounts.get(k, Decimal(0))
 
 
-def money(name: str, value: object) -> Decimal:
+def money(name: str, value: Argument) -> Decimal:
     amount = as_float(name, value)
     not_negative(name, amount)
     return exact(amount)

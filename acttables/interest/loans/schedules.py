@@ -14,12 +14,13 @@ from acttables.errors import require, show, warn
 from acttables.interest.loans.ledger import MOST_PERIODS
 from acttables.interest.rates.time_value import Formula
 from acttables.limits import check_size
+from acttables.vocabulary import Argument
 
 _ALL_ROWS = "rows in all the schedules of one call"
 
 
 def stacked(
-    build: Formula, numbers: Mapping[str, object], name: str, optional: Collection[str] = ()
+    build: Formula, numbers: Mapping[str, Argument], name: str, optional: Collection[str] = ()
 ) -> pd.DataFrame:
     """The frame `build(...)`, its rows numbered from 1; for arrays, under an index level `name`."""
     arguments = Arguments(numbers, {}, optional)
@@ -48,7 +49,7 @@ def stacked(
     return whole
 
 
-def described(frame: pd.DataFrame, **terms: object) -> pd.DataFrame:
+def described(frame: pd.DataFrame, **terms: Argument) -> pd.DataFrame:
     """The frame with what it was made from, so that a workbook can give it formulas."""
     # pandas 2 keeps the columns that it has handed out, which would lack these attrs.
     check, frame = fingerprint(frame), frame.copy()

@@ -16,7 +16,7 @@ from acttables.interest.rates.discount import Curved, Discount, Shape
 from acttables.interest.rates.forces import Function, Stepped
 from acttables.interest.rates.percent import above_total_loss, read_rate
 from acttables.interest.rates.time_value import Formula, TimeValue, apply
-from acttables.vocabulary import Numbers, Percents
+from acttables.vocabulary import Argument, Numbers, Percents
 
 
 class Curve(TimeValue):
@@ -84,7 +84,7 @@ class Curve(TimeValue):
         description = f"{kind}(for terms from {show(ends[0])} to {show(ends[-1])})"
         return cls(Stepped(np.append(0.0, ends[:-1]), forces), description)
 
-    def _bind(self, formula: Formula) -> tuple[Formula, dict[str, object]]:
+    def _bind(self, formula: Formula) -> tuple[Formula, dict[str, Argument]]:
         return partial(formula, Curved(self._shape)), {}
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from acttables.arrays import Floats, Mask, Real, Values
 from acttables.arrays.arguments import elementwise, like
 from acttables.errors import ActTablesError, choose, require
-from acttables.vocabulary import Dates, DayCount
+from acttables.vocabulary import Argument, Dates, DayCount
 
 DAY_COUNTS = get_args(DayCount)
 
@@ -86,14 +86,14 @@ def first_of(month: Real) -> Floats:
     return np.asarray(month).astype(np.int64).astype("M8[M]").astype("M8[D]").astype(float)
 
 
-def are_dates(value: object) -> bool:
+def are_dates(value: Argument) -> bool:
     items = np.asarray(value)
     if items.dtype.kind == "O":
         return any(isinstance(item, str | datetime.date | np.datetime64) for item in items.flat)
     return items.dtype.kind in "MU"
 
 
-def as_days(name: str, value: object) -> Values:
+def as_days(name: str, value: Argument) -> Values:
     """Dates as days since 1970, with NaN for those that are missing. Times of day are dropped."""
     items = np.asarray(value)
     if items.dtype.kind == "M":

@@ -2,7 +2,7 @@
 
 import reprlib
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from acttables.interest.rates.conversions import check_times
 from acttables.interest.rates.discount import Flat
 from acttables.interest.rates.percent import above_total_loss, read_rate
 from acttables.interest.rates.time_value import Formula, Rate, TimeValue, apply
-from acttables.vocabulary import CertainMethod, Numbers, OneOrMany, Percents
+from acttables.vocabulary import Argument, CertainMethod, Numbers, OneOrMany, Percents
 
 _TO_I: dict[str, Callable[[Floats], Any]] = {
     "i": lambda i: i,
@@ -209,14 +209,14 @@ class Interest(TimeValue):
             return pd.Series(values, index=self._index, copy=True)
         return np.array(values) if np.ndim(values) else float(values)
 
-    def _for_times(self, function: Formula, m: Numbers, **choices: object) -> Values:
-        def checked(flat: Flat, m: Real, **case: object) -> Any:
+    def _for_times(self, function: Formula, m: Numbers, **choices: Argument) -> Values:
+        def checked(flat: Flat, m: Real, **case: Argument) -> Any:
             check_times(m)
             return function(flat.delta, m, **case)
 
         return apply(self, checked, {"m": m}, choices)
 
-    def _bind(self, formula: Formula) -> tuple[Formula, dict[str, object]]:
+    def _bind(self, formula: Formula) -> tuple[Formula, dict[str, Argument]]:
         def at_rate(i: Real, **case: Any) -> Any:
             return formula(Flat(np.log1p(i), i), **case)
 
@@ -230,7 +230,7 @@ def as_interest(i: Rate, name: str = "i") -> TimeValue:
     require(i is not None, f"{name} is needed here: give a rate such as 0.05 or '5%'")
     if isinstance(i, list | tuple) and any(isinstance(item, Interest) for item in i):
         return Interest([single_rate(item, name) for item in i])
-    rates = read_rate(name, i, hint=". If it is meant, pass at.Interest(rate)")
+    rates = read_rate(name, cast(Percents, i), hint=". If it is meant, pass at.Interest(rate)")
     if name != "i":
         above_total_loss(name, as_floats(name, rates))
     return Interest(rates)

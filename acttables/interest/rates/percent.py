@@ -9,11 +9,12 @@ import pandas as pd
 from acttables.arrays import Floats, Values
 from acttables.arrays.arguments import as_floats, like
 from acttables.errors import ActTablesError, require, show, warn
+from acttables.vocabulary import Argument
 
 _RATE = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d{1,3})?)\s*(%?)", re.IGNORECASE)
 
 
-def read_rate(name: str, given: object, *, meant: bool = False, hint: str = "") -> Values:
+def read_rate(name: str, given: Argument, *, meant: bool = False, hint: str = "") -> Values:
     """A rate as a number. A bare 6 is taken for a slip, unless it is `meant` or has its % sign."""
     if _has_text(given):
         items = np.asarray(given, dtype=object)
@@ -34,7 +35,7 @@ def read_rate(name: str, given: object, *, meant: bool = False, hint: str = "") 
     return like(given, rates)
 
 
-def read_growth(given: object) -> Values:
+def read_growth(given: Argument) -> Values:
     """Payments can double each year, but seldom do."""
     growth = read_rate("growth", given, meant=True)
     if not _has_text(given) and np.any(np.greater_equal(growth, 1)):
@@ -52,13 +53,13 @@ def percent(rate: float) -> str:
     return f"{rate * 100:.10g}%"
 
 
-def _has_text(given: object) -> bool:
+def _has_text(given: Argument) -> bool:
     if isinstance(given, np.ndarray | pd.Series | pd.Index) and given.dtype.kind in "fiu":
         return False
     return any(isinstance(item, str) for item in np.asarray(given, dtype=object).flat)
 
 
-def _parsed(name: str, item: object) -> tuple[object, bool]:
+def _parsed(name: str, item: Argument) -> tuple[Argument, bool]:
     if not isinstance(item, str):
         return item, False
     match = _RATE.fullmatch(item.strip().replace("−", "-"))

@@ -1,6 +1,6 @@
 """Simple interest and commercial discount."""
 
-from typing import Any
+from typing import Any, cast
 
 from acttables.arrays import Real, Values
 from acttables.arrays.arguments import elementwise
@@ -38,7 +38,9 @@ def simple_interest(
         return principal * i * t
 
     years = _years(t, start, end, day_count)
-    return elementwise(interest, {"principal": principal, "i": read_rate("i", i), "t": years})
+    return elementwise(
+        interest, {"principal": principal, "i": read_rate("i", cast(Percents, i)), "t": years}
+    )
 
 
 def commercial_discount(

@@ -15,7 +15,7 @@ from acttables.interest.annuities.certain import DIVERGES, certain
 from acttables.interest.annuities.varying import term_for
 from acttables.interest.rates.discount import Discount, Flat
 from acttables.interest.rates.percent import read_growth
-from acttables.vocabulary import CertainMethod, Numbers, OneOrMany, Percents, Vary
+from acttables.vocabulary import Argument, CertainMethod, Numbers, OneOrMany, Percents, Vary
 
 Formula = Callable[..., Any]
 
@@ -29,7 +29,7 @@ class TimeValue(ABC):
     """How many times a year interest is added."""
 
     @abstractmethod
-    def _bind(self, formula: Formula) -> tuple[Formula, dict[str, object]]: ...
+    def _bind(self, formula: Formula) -> tuple[Formula, dict[str, Argument]]: ...
 
     def accumulate(
         self, t: Numbers, *, part_year: Literal["compound", "simple"] = "compound"
@@ -133,7 +133,7 @@ Rate: TypeAlias = Percents | TimeValue | Sequence[TimeValue]
 """Whatever may be passed as `i`."""
 
 
-def bind(rate: TimeValue, formula: Formula) -> tuple[Formula, dict[str, object]]:
+def bind(rate: TimeValue, formula: Formula) -> tuple[Formula, dict[str, Argument]]:
     """`formula(discount, ...)` as a formula of plain numbers, and those that the rate adds."""
     return rate._bind(formula)
 
@@ -141,8 +141,8 @@ def bind(rate: TimeValue, formula: Formula) -> tuple[Formula, dict[str, object]]
 def apply(
     rate: TimeValue,
     formula: Formula,
-    numbers: Mapping[str, object],
-    choices: Mapping[str, object] | None = None,
+    numbers: Mapping[str, Argument],
+    choices: Mapping[str, Argument] | None = None,
     *,
     optional: Collection[str] = (),
     unsolved: str | None = None,
@@ -166,7 +166,7 @@ def annuity_terms(
     every: Numbers,
     method: OneOrMany[str] = "exact",
     increase: Numbers = 0,
-) -> tuple[dict[str, object], dict[str, object]]:
+) -> tuple[dict[str, Argument], dict[str, Argument]]:
     """The numbers and the choices of `certain`."""
     term = as_term(n if callable(vary) else term_for(vary, n, as_floats("every", every)))
     numbers = {"n": term, "defer": defer, "growth": read_growth(growth), "increase": increase}

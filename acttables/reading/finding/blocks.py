@@ -1,7 +1,7 @@
 """A run of ages with the columns beside it, their headings, and the titles above."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -214,7 +214,7 @@ def _pooled(blocks: list[Block], runs: list[Run], header: Header) -> list[Block]
         roles = {words.symbol(text) or words.phrase(text) for text in texts}
         if not is_duration and not (len(roles) > 1 and roles & {"qx", "lx"}):
             continue
-        pools: dict[tuple[object, ...], Block] = {}
+        pools: dict[tuple[Hashable, ...], Block] = {}
         for block, text in zip(blocks, texts, strict=True):
             heading = f"Duration {text}" if is_duration else text
             columns = tuple(

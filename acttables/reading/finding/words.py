@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Hashable
 from functools import lru_cache
 
 
@@ -128,7 +129,7 @@ def per(text: str) -> int | None:
     return next((size for size, words in _PER if words.search(text)), None)
 
 
-def tokens(text: object) -> tuple[str, ...]:
+def tokens(text: Hashable) -> tuple[str, ...]:
     """Whole words and numbers, with no case and no accents."""
     letters = unicodedata.normalize("NFKD", str(text).casefold())
     return tuple(
