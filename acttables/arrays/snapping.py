@@ -12,6 +12,9 @@ from acttables.arrays import Floats, Mask, Real
 
 NEAR = 1e-10
 
+INSTANT = 1e-200
+"""A time in which nothing happens but what happens at once."""
+
 
 def floor(value: Real) -> Floats:
     return np.asarray(np.floor(value + NEAR))

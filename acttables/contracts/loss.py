@@ -12,19 +12,17 @@ from acttables.arrays.arguments import Arguments, elementwise
 from acttables.arrays.batches import distinct, shape_of, take
 from acttables.contracts.contract import Item
 from acttables.contracts.reserves import check_duration, premium_charged
-from acttables.contracts.two_deaths import Atoms, by_both_deaths
 from acttables.contracts.two_lives import Couple, Cover, alive, in_state, insured
 from acttables.errors import require
 from acttables.interest.rates.discount import Discount, v
 from acttables.mortality.joint import LastSurvivor
 from acttables.mortality.life import Life, Lifetime
 from acttables.values.benefits import life_annuity
-from acttables.values.distribution import Distribution
+from acttables.values.distribution import Distribution, Outcome
 from acttables.values.outcomes import dates, realised
 from acttables.values.summation import Lump
+from acttables.values.two_deaths import Role, by_both_deaths
 from acttables.vocabulary import Argument, Numbers
-
-Random = Distribution | Atoms
 
 
 class Loss:
@@ -37,9 +35,9 @@ class Loss:
     (155.33, 0.2977, 304.07)
     """
 
-    def __init__(self, arguments: Arguments, build: Callable[..., Random]) -> None:
+    def __init__(self, arguments: Arguments, build: Callable[..., Distribution]) -> None:
         self._arguments = arguments
-        self._distributions: list[Random] = []
+        self._distributions: list[Distribution] = []
         self._which = np.full(arguments.size, np.nan)
         with np.errstate(all="ignore"):
             for where, group in arguments.groups():
@@ -71,7 +69,7 @@ class Loss:
     def quantile(self, p: Numbers) -> Values:
         """The least value whose cdf is `p` or more."""
 
-        def checked(distribution: Random, share: Floats) -> Floats:
+        def checked(distribution: Distribution, share: Floats) -> Floats:
             require((share >= 0) & (share <= 1), "p must lie between 0 and 1, not {p}", p=share)
             return distribution.quantile(share)
 
@@ -82,7 +80,7 @@ class Loss:
             return f"Loss(shape={self._arguments.shape})"
         return f"Loss(mean={self.mean:.6g}, std={self.std:.6g})"
 
-    def _each(self, measure: Callable[[Random, Floats], Real], **given: Argument) -> Values:
+    def _each(self, measure: Callable[[Distribution, Floats], Real], **given: Argument) -> Values:
         def measured(loss: Real, **case: Real) -> Floats:
             which, level = np.broadcast_arrays(np.atleast_1d(loss), *(case.values() or [0.0]))
             result = np.empty(which.shape)
@@ -101,7 +99,7 @@ def policy_loss(
     premium: Real | None,
     state: str | None,
     **terms: Any,
-) -> Random:
+) -> Distribution:
     policy, at_issue = insured(lives, **terms)
     now, span = in_state(at_issue, state), (float(t), float(policy.end))
     check_duration(policy, alive(now), t)
@@ -109,7 +107,7 @@ def policy_loss(
     items = [item._replace(fixed=item.size(P)) for item in policy.items]
     if isinstance(now, Cover) and now.state == "both":
         if set(now.statuses.values()) != {"last"}:
-            return by_both_deaths(items, now, discount, *span)
+            return _on_two_lives(items, now, discount, *span)
         return _distribution(
             items, LastSurvivor(now.couple.x.aged(t), now.couple.y.aged(t)), discount, *span
         )
@@ -133,18 +131,45 @@ def _distribution(
     """The value at time t of the items still to come, on lives as they are then."""
     life.check_known(end - t)
     last = max(min(end - t, float(life.horizon())), 0.0)
+    outcomes = _outcomes(items, life, discount, t)
+    return Distribution.of(life, outcomes, _dates(items, discount, t, last), last)
 
+
+def _on_two_lives(
+    items: Sequence[Item], cover: Cover, discount: Discount, t: float, end: float
+) -> Distribution:
+    """A life's death settles its own part of each status, and if it is first, the joint part."""
+    x, y = (life.aged(t) for life in cover.couple)
+    for life in (x, y):
+        life.check_known(end - t)
+    last = max(min(end - t, float(max(x.horizon(), y.horizon()))), 0.0)
+
+    def role(life: Life, *parts: str) -> Role:
+        signs = (sum(cover.signs(item.role).get(part, 0) for part in parts) for item in items)
+        own = [i._replace(fixed=sign * i.fixed) for i, sign in zip(items, signs, strict=True)]
+        return life, _outcomes(own, life, discount, t)
+
+    orders = [
+        (role(x, "x", "joint", "x first"), role(y, "y")),
+        (role(y, "y", "joint"), role(x, "x")),
+    ]
+    return by_both_deaths(orders, _dates(items, discount, t, last), last)
+
+
+def _outcomes(items: Sequence[Item], life: Lifetime, discount: Discount, t: float) -> list[Outcome]:
     def value(cause: str | None, T: Floats) -> Floats:
-        paid = (item for item in items if item.cause in (None, cause))
+        paid = (item for item in items if item.cause in (None, cause) and item.fixed)
         parts = (item.fixed * realised(item.flow, discount, t + T, since=t) for item in paid)
         return np.asarray(sum(parts, start=np.zeros(T.shape)) / v(discount, t))
 
+    causes = life.causes() if any(item.cause for item in items) else (None,)
+    return [(cause, partial(value, cause)) for cause in causes]
+
+
+def _dates(items: Sequence[Item], discount: Discount, t: float, last: float) -> Floats:
     years = np.arange(math.ceil(last), dtype=np.float64)
     cuts = [dates(item.flow, t + last) - t for item in items]
-    cuts += [years + kink for kink in discount.after(t + years).kinks()]
-    causes = life.causes() if any(item.cause for item in items) else (None,)
-    outcomes = [(cause, partial(value, cause)) for cause in causes]
-    return Distribution.of(life, outcomes, np.concatenate(cuts), last)
+    return np.concatenate(cuts + [years + kink for kink in discount.after(t + years).kinks()])
 
 
 def _groups(keys: Floats) -> list[Ints]:

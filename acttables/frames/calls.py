@@ -10,7 +10,7 @@ from acttables.arrays import Real, Values
 from acttables.arrays.arguments import Arguments, as_floats, as_term, elementwise, on_grid
 from acttables.arrays.snapping import split
 from acttables.contracts.contract import MATURITY, TERMS
-from acttables.contracts.loss import Loss, Random
+from acttables.contracts.loss import Loss
 from acttables.contracts.two_lives import Couple
 from acttables.errors import ActTablesError, require
 from acttables.frames.basis import caption
@@ -22,6 +22,7 @@ from acttables.interest.rates.level import Interest
 from acttables.interest.rates.percent import percent, read_growth
 from acttables.interest.rates.time_value import Formula, Rate, TimeValue, bind
 from acttables.mortality.life import Life, p
+from acttables.values.distribution import Distribution
 from acttables.vocabulary import Argument, Fractional, Numbers, OneOrMany, Percents, Vary
 
 OPTIONAL = ("n", "pay", "premium")
@@ -120,7 +121,7 @@ class Call(NamedTuple):
         grid = None if self.second else on_grid(bound, numbers, choices, "i", OPTIONAL)
         return elementwise(bound, numbers, choices, optional=OPTIONAL) if grid is None else grid
 
-    def distribution(self, formula: Callable[..., Random], terms: Terms) -> Loss:
+    def distribution(self, formula: Callable[..., Distribution], terms: Terms) -> Loss:
         build, numbers, choices = self._bound(formula, terms)
         return Loss(Arguments(numbers, choices, OPTIONAL), build)
 

@@ -8,11 +8,9 @@ import numpy as np
 
 from acttables.arrays import Floats, Mask, Real
 from acttables.arrays.quadrature import integrate
-from acttables.arrays.snapping import NEAR
+from acttables.arrays.snapping import INSTANT, NEAR
 from acttables.mortality.life import Life, Status, p
 from acttables.mortality.survival import SPENT
-
-_INSTANT = 1e-200
 
 
 class Joint(NamedTuple):
@@ -113,10 +111,10 @@ def _x_first(pair: Joint, t: Floats, cause: str | None = None) -> Real:
     Some may die at the first instant, or at the last. If both do, either is as likely to be first.
     """
     x, y = pair.x, pair.y
-    at_once = [life.failing(np.minimum(t, _INSTANT), None) for life in (x, y)]
-    at_once = [np.where(share > _INSTANT**0.5, share, 0.0) for share in at_once]
+    at_once = [life.failing(np.minimum(t, INSTANT), None) for life in (x, y)]
+    at_once = [np.where(share > INSTANT**0.5, share, 0.0) for share in at_once]
     if cause is not None and np.all(x.hazard(t) < SPENT):
-        own = x.failing(np.minimum(t, _INSTANT), cause) * (1 - at_once[1] / 2)
+        own = x.failing(np.minimum(t, INSTANT), cause) * (1 - at_once[1] / 2)
         return own + integrate(partial(_density, cause=cause), pair, 0.0, t)
     value = at_once[0] * (1 - at_once[1] / 2) + integrate(_density, pair, 0.0, t)
     x_ends, y_ends = x.hazard(t) >= SPENT, y.hazard(t) >= SPENT

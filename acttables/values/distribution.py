@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -11,7 +12,7 @@ from acttables.arrays import Floats, Ints, Mask
 from acttables.arrays.batches import slices
 from acttables.arrays.quadrature import gauss, integrate
 from acttables.arrays.roots import bisect
-from acttables.arrays.snapping import NEAR
+from acttables.arrays.snapping import INSTANT, NEAR
 from acttables.mortality.life import Lifetime, p
 
 Outcome = tuple[str | None, Callable[[Floats], Floats]]
@@ -58,7 +59,7 @@ class Pieces:
 
     def deaths(self, k: Ints, s: Floats) -> Floats:
         """The probability of death in the first `s` of stretch k."""
-        return np.asarray(self._alive[k] * self.life.aged(self.start[k]).failing(s, self.cause))
+        return np.asarray(self.alive[k] * self.life.aged(self.start[k]).failing(s, self.cause))
 
     def moment(self, centre: float, power: int) -> float:
         """Σ ∫ (value - centre)^power dF, by parts."""
@@ -73,19 +74,27 @@ class Pieces:
 
     def below(self, levels: Floats, tie: float) -> Floats:
         """The probability of a death here with a value of at most each level."""
-        first, last = self.ends
-        top, bottom = np.maximum(first, last), np.minimum(first, last)
-        wholly = top <= levels[:, np.newaxis] + tie
-        total = np.asarray(wholly @ self.weights)
-        case, k = np.nonzero(~wholly & (bottom <= levels[:, np.newaxis] + tie))
-        if k.size:
-            rises = last[k] > first[k]
-            s = self._crossing(k, levels[case], rises)
+        case, k = np.divmod(np.arange(levels.size * self.size), self.size)
+        return np.bincount(case, self.below_in(k, levels[case], tie)).astype(float)
+
+    def below_in(self, k: Ints, levels: Floats, tie: float) -> Floats:
+        """The same of stretch k alone, for each level."""
+        first, last = self.ends[:, k]
+        wholly = np.maximum(first, last) <= levels + tie
+        total = np.where(wholly, self.weights[k], 0.0)
+        cut = np.flatnonzero(~wholly & (np.minimum(first, last) <= levels + tie))
+        if cut.size:
+            k, levels, rises = k[cut], levels[cut], last[cut] > first[cut]
+            s = self._crossing(k, levels, rises)
             # Those who die at the first instant have the first value, whichever way it then moves.
-            early = self.deaths(k, np.where(rises, np.maximum(s, 1e-200), s))
-            early = np.where(~rises & (first[k] <= levels[case] + tie), 0.0, early)
-            np.add.at(total, case, np.where(rises, early, self.weights[k] - early))
+            early = self.deaths(k, np.where(rises, np.maximum(s, INSTANT), s))
+            early = np.where(~rises & (first[cut] <= levels + tie), 0.0, early)
+            total[cut] = np.where(rises, early, self.weights[k] - early)
         return total
+
+    @property
+    def size(self) -> int:
+        return self.start.size
 
     @cached_property
     def weights(self) -> Floats:
@@ -111,7 +120,7 @@ class Pieces:
         return s
 
     @cached_property
-    def _alive(self) -> Floats:
+    def alive(self) -> Floats:
         return np.asarray(p(self.life, self.start) + np.zeros(self.start.size))
 
     @cached_property
@@ -125,11 +134,24 @@ class Pieces:
         return np.asarray(legendre.legval(2 * s / self.length[k] - 1, series[:, k], tensor=False))
 
 
+class Deaths(Protocol):
+    """Some of the ways to die, with their chances and the values at their `ends`."""
+
+    @property
+    def size(self) -> int: ...
+    @property
+    def weights(self) -> Floats: ...
+    @property
+    def ends(self) -> Floats: ...
+    def moment(self, centre: float, power: int) -> float: ...
+    def below(self, levels: Floats, tie: float) -> Floats: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Distribution:
     """One random present value: its pieces, and its value to those who outlive them all."""
 
-    pieces: tuple[Pieces, ...]
+    pieces: tuple[Deaths, ...]
     survivors: float
     final: float
 
@@ -138,12 +160,8 @@ class Distribution:
         cls, life: Lifetime, outcomes: Sequence[Outcome], dates: Floats, end: float
     ) -> "Distribution":
         """Nothing depends on a death after time `end`, and `dates` are where values jump."""
-        years = np.arange(np.ceil(end))
-        cuts = _cuts(np.concatenate([dates, *(years + day for day in life.birthdays())]), end)
-        pieces = []
-        for outcome in outcomes if cuts.size > 1 else []:
-            turns = Pieces.fitted(life, outcome, cuts).turning_times()
-            pieces.append(Pieces.fitted(life, outcome, _cuts(np.append(cuts, turns), end)))
+        cuts = smooth_cuts([(life, outcomes)], dates, end)
+        pieces = [Pieces.fitted(life, outcome, cuts) for outcome in outcomes if cuts.size > 1]
         final = outcomes[0][1](np.array([end + 1e-6]))
         return cls(tuple(pieces), float(p(life, end)), float(final[0]))
 
@@ -171,7 +189,7 @@ class Distribution:
     def _cdf(self, levels: Floats, tie: float) -> Floats:
         total = self.survivors * (self.final <= levels + tie)
         for piece in self.pieces:
-            for run in slices(levels.size, 2**20 // piece.start.size):
+            for run in slices(levels.size, 2**20 // piece.size):
                 total[run] += piece.below(levels[run], tie)
         return np.where(levels + tie >= self._possible.max(), 1.0, np.clip(total, 0.0, 1.0))
 
@@ -188,6 +206,21 @@ class Distribution:
     @cached_property
     def _scale(self) -> float:
         return float(abs(self.mean) + self.var**0.5)
+
+
+def smooth_cuts(
+    lives: Sequence[tuple[Lifetime, Sequence[Outcome]]], dates: Floats, end: float
+) -> Floats:
+    """Times between which each life's force and values are smooth, and each value is monotonic."""
+    days = [np.arange(np.ceil(end)) + day for life, _ in lives for day in life.birthdays()]
+    cuts = _cuts(np.concatenate([dates, *days]), end)
+    turns = [
+        Pieces.fitted(life, outcome, cuts).turning_times()
+        for life, outcomes in lives
+        for outcome in outcomes
+        if cuts.size > 1
+    ]
+    return _cuts(np.concatenate([cuts, *turns]), end)
 
 
 def _cuts(times: Floats, end: float) -> Floats:

@@ -91,8 +91,31 @@ def test_a_continuous_last_survivor_loss(sult):
     first, second = (couple.A_xy(70, 65, moment=k, **terms) for k in (1, 2))
     expected = (1 + policy.premium / math.log(1.05)) ** 2 * (second - first**2)
     assert policy.loss().var == pytest.approx(expected, rel=1e-7)
-    with pytest.raises(at.ActTablesError, match="both dates of death"):
-        couple.policy(70, 65, paid_while="joint", **terms).loss()
+
+
+def test_a_continuous_loss_that_hangs_on_both_deaths():
+    """De Moivre's law makes the two deaths uniform on a rectangle, which a fine grid covers."""
+    table, delta = at.life_table(at.DeMoivre(10), i=0.05), math.log(1.05)
+    terms = {"status": "last", "paid_while": "joint", "m": math.inf, "benefit_m": math.inf}
+    policy = at.Lives(table).policy(2, 3.5, **terms)
+    Tx, Ty = 8 * (np.arange(2000)[:, None] + 0.5) / 2000, 6.5 * (np.arange(1999) + 0.5) / 1999
+    paid = -np.expm1(-delta * np.minimum(Tx, Ty)) / delta
+    losses, loss = np.exp(-delta * np.maximum(Tx, Ty)) - policy.premium * paid, policy.loss()
+    assert loss.mean == pytest.approx(0, abs=1e-12)
+    assert loss.var == pytest.approx(losses.var(), rel=2e-6)
+    levels = [-0.5, 0, 0.7]
+    assert loss.cdf(levels) == pytest.approx([np.mean(losses <= c) for c in levels], abs=2e-5)
+    assert loss.quantile(0.9) == pytest.approx(np.quantile(losses, 0.9), abs=1e-4)
+
+
+@pytest.mark.parametrize("fractional", ["udd", "constant_force", "balducci"])
+@pytest.mark.parametrize(("status", "paid_while"), COVERS)
+def test_the_mean_of_a_continuous_loss_is_the_reserve(status, paid_while, fractional):
+    table = at.life_table(qx=[0.1, 0.3, 0.2, 0.6, 1], i=0.05, fractional=fractional)
+    terms = {"status": status, "paid_while": paid_while, "m": math.inf, "benefit_m": math.inf}
+    for y in (0, 1.3):
+        policy = at.Lives(table).policy(0, y, **terms)
+        assert policy.loss(0.4).mean == pytest.approx(policy.reserve(0.4), abs=1e-8)
 
 
 def test_last_survivor_reserves_from_an_examination(sult):
@@ -157,5 +180,4 @@ def test_the_causes_premiums_add_up_to_that_for_any_exit(status):
     parts = [couple.policy(58, 55.5, 9, cause=c, **terms) for c in service.act.basis["causes"]]
     whole = couple.policy(58, 55.5, 9, **terms)
     assert sum(part.premium for part in parts) == pytest.approx(whole.premium, rel=1e-8)
-    if status in ("joint", "last"):
-        assert parts[-1].loss(1).mean == pytest.approx(parts[-1].reserve(1), abs=1e-9)
+    assert parts[-1].loss(1).mean == pytest.approx(parts[-1].reserve(1), abs=1e-9)
