@@ -187,14 +187,16 @@ class Act:
 
         return plot_fractional(self._frame, x, what, ax)
 
-    def to_excel(self, path: str | os.PathLike[str], *, formulas: bool = True) -> None:
+    def to_excel(
+        self, path: str | os.PathLike[str], *, formulas: bool = True, title: bool = True
+    ) -> None:
         """Write the frame and its basis to an .xlsx workbook, as `save` does.
 
         >>> ilt.act.to_excel("ilt.xlsx")
         """
         from acttables.writing.save import ending_of, save
 
-        save(self._frame, ending_of(path, [".xlsx"])[0], formulas=formulas)
+        save(self._frame, ending_of(path, [".xlsx"])[0], formulas=formulas, title=title)
 
     @overload
     def l_x(self, x: float, *, since: float = ..., **terms: Unpack[OneBasis]) -> float: ...
@@ -852,7 +854,9 @@ class Act:
         """
         terms = benefit_terms(n, defer, m, vary, steps, growth, due=due)
         call = Call.on(self._frame, x, fractional, i, since)
-        return call.distribution(annuity_value, terms.plus(certain=certain))
+        return call.distribution(
+            annuity_value, terms.plus(certain=certain), "Present value of the annuity"
+        )
 
     def _policy(self, arguments: dict[str, Any]) -> Policy:
         """From all the arguments of one of the short forms."""

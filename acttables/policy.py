@@ -1,6 +1,7 @@
 """One policy, or an array of them, on one life or two."""
 
 import html
+import os
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass, replace
@@ -23,6 +24,8 @@ from acttables.frames.calls import Call, Terms, policy_terms
 from acttables.frames.recognising import table_of
 from acttables.interest.rates.time_value import Rate
 from acttables.vocabulary import Fractional, Numbers, OneOrMany, ReserveMethod, State
+from acttables.wording.basis import Lines
+from acttables.wording.policy import name_of, terms_of
 
 if TYPE_CHECKING:
     from acttables.workings.explaining import ExplainPolicy
@@ -79,14 +82,20 @@ class Policy:
         opening_reserve + premium - expenses - survival_benefit + interest - cost_of_insurance
         = reserve, and cost_of_insurance = qx · amount_at_risk.
         """
-        frame = pd.DataFrame(self._call.for_one(schedule, self._at(state)))
+        columns, maturity = self._call.for_one(schedule, self._at(state))
+        frame = pd.DataFrame(columns)
         frame = frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="year"))
-        frame.attrs[KEY] = {"kind": "schedule", "source": self._call.table.basis.get("name")}
+        frame.attrs[KEY] = self._basis("schedule")
+        if maturity:
+            frame.attrs[KEY]["maturity"] = {"year": len(frame), "amount": maturity}
+        if state is not None:
+            frame.attrs[KEY]["terms"].append(["Who is alive", state])
         return frame
 
     def loss(self, t: Numbers = 0, *, state: OneOrMany[State] | None = None) -> Loss:
         """The insurer's loss at duration t, with its `mean`, `var`, `std`, `cdf` and `quantile`."""
-        return self._reaching(t).distribution(policy_loss, self._at(state).plus(t=t))
+        about = f"{name_of(self._given())}: loss" + f" at duration {show(t)}" * np.isscalar(t)
+        return self._reaching(t).distribution(policy_loss, self._at(state).plus(t=t), about)
 
     @property
     def explain(self) -> "ExplainPolicy":
@@ -126,15 +135,31 @@ class Policy:
         changes = {"premium": self.premium} | ({} if expenses is None else {"expenses": expenses})
         return replace(self, _call=call, _arguments={**self._arguments, **changes})._checked()
 
+    def to_excel(self, path: str | os.PathLike[str]) -> None:
+        """Write a calculator: change its inputs in Excel, and the premium and reserves follow.
+
+        An array of ages against one of terms gives a rate book. What formulas cannot express is
+        written as values, and the sheet says why.
+
+        >>> ilt.act.policy(40, 20, plan="endowment", amount=100_000).to_excel("policy.xlsx")
+        """
+        from acttables.calculators.choosing import write_policy
+        from acttables.calculators.quote import Quote
+
+        quote = Quote(self._call, self._given())
+        write_policy(path, quote, self.premium, self._basis("policies"), self.schedule)
+
     def __repr__(self) -> str:
-        return "\n".join(["Policy", *(f"  {name:<11}{text}" for name, text in self._lines())])
+        lines = (f"  {name:<24}{text}" for name, text in self._lines())
+        return "\n".join([name_of(self._given()), *lines])
 
     def _repr_html_(self) -> str:
         rows = (
             f'<tr><th>{name}</th><td style="text-align:left">{html.escape(text)}</td></tr>'
             for name, text in self._lines()
         )
-        return f"<table><caption>Policy</caption>{''.join(rows)}</table>"
+        title = html.escape(name_of(self._given()))
+        return f'<table><caption style="caption-side:top">{title}</caption>{"".join(rows)}</table>'
 
     @property
     def _charged(self) -> Any:
@@ -156,16 +181,18 @@ class Policy:
         _ = self.premium
         return self
 
-    def _lines(self) -> list[tuple[str, str]]:
-        call, given = self._call, self._arguments
-        shown = {"x": call.x, "y": call.y, "status": given.get("status")}
-        shown |= {"paid_while": given.get("paid_while"), "since": given.get("since")}
-        shown |= {
-            n: given[n] for n in TERMS if n in given and _text(given[n]) != str(TERMS[n].default)
-        }
-        shown |= {"premium": self.premium}
-        lines = [(name, _text(value)) for name, value in shown.items() if value is not None]
-        return [*(line for line in lines if line != ("since", "0")), ("basis", call.caption())]
+    def _given(self) -> dict[str, Any]:
+        return {**self._arguments, "x": self._call.x, "y": self._call.y}
+
+    def _basis(self, kind: str) -> dict[str, Any]:
+        """What a frame of this policy rests on."""
+        terms = terms_of(self._given() | {"premium": self.premium})
+        about = {"kind": kind, "name": name_of(self._given()), "terms": list(map(list, terms))}
+        return about | self._call.basis()
+
+    def _lines(self) -> Lines:
+        terms = terms_of(self._given() | {"premium": self.premium})
+        return [*terms, ("Basis", self._call.caption())]
 
 
 def policy_of(call: Call, terms: Mapping[str, Any], **others: Any) -> Policy:
@@ -177,12 +204,3 @@ def policy_of(call: Call, terms: Mapping[str, Any], **others: Any) -> Policy:
 
 def _as_charged(lives: Any, discount: Any, premium: Real, **terms: Any) -> Real:
     return reserves.premium_charged(*insured(lives, **terms), discount, premium)
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, Expenses):
-        return ", ".join(f"{name} {show(cost)}" for name, cost in vars(value).items() if cost)
-    if np.ndim(value):
-        first = ", ".join(map(_text, np.ravel(value)[:3].tolist()))
-        return f"[{first}{f', ... {np.size(value):,} in all' * (np.size(value) > 3)}]"
-    return f"{value:,.10g}" if isinstance(value, int | float) else str(value)

@@ -10,7 +10,7 @@ import acttables as at
 from acttables.cli import main
 
 READERS = {
-    ".xlsx": partial(pd.read_excel, engine="openpyxl"),
+    ".xlsx": partial(pd.read_excel, engine="openpyxl", header=3),
     ".csv": pd.read_csv,
     ".parquet": pd.read_parquet,
 }

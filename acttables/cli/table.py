@@ -23,6 +23,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("table", metavar="SOURCE", help=SOURCE)
     add_rate_and_output(parser, save.ENDINGS)
     parser.add_argument("--radix", metavar="N", type=float, help="lx at the first age")
+    parser.add_argument("--no-title", action="store_true", help="put a sheet's headings in row 1")
     add_reading(parser)
 
 
@@ -40,4 +41,4 @@ def run(given: argparse.Namespace) -> None:
         rows = table.reset_index().to_string(index=False, float_format="{:.10g}".format, na_rep="")
         print(f"{caption(basis_of(table))}\n\n{rows}")
     else:
-        save.save(table, given.output)
+        save.save(table, given.output, title=not given.no_title)

@@ -21,9 +21,9 @@ from acttables.portfolios.basis import Tables
 from acttables.portfolios.files.job import Outcome, value_file
 from acttables.portfolios.headings import COLUMNS
 from acttables.portfolios.products import expenses_of
-from acttables.portfolios.record import terms_in_words
 from acttables.portfolios.summary import NOT_VALUED
 from acttables.portfolios.valuation import Valuation
+from acttables.wording.valuation import terms_in_words
 from acttables.writing.save import ENDINGS
 
 EXAMPLE = "policies.xlsx --table ilt --i 6% -o out.xlsx"

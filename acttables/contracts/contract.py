@@ -50,27 +50,32 @@ class Term(NamedTuple):
     unit: Literal["years", "times a year", "money", "rate", "count", "date", "word"]
     default: float | None = None
     default_in_words: str | None = None
+    label: str = ""
 
 
 class ShortTerms(TypedDict, Generic[N, P], total=False):
     """The terms after `n` that the short forms take too, with numbers as N and plans as P."""
 
-    plan: Annotated[P | None, Term("choice", "word", None, "whole life")]
-    pay: Annotated[N | None, Term("number", "years", None, "premiums throughout")]
-    defer: Annotated[N, Term("number", "years", 0, "none")]
-    m: Annotated[N, Term("choice", "times a year", 1, "yearly premiums")]
-    benefit_m: Annotated[N, Term("choice", "times a year", 1, "yearly benefits")]
-    amount: Annotated[N | Mapping[str, N], Term("number", "money", 1)]
-    expenses: Annotated[Expenses | None, Term("object", "word", None, "none")]
-    refund: Annotated[Refund | None, Term("object", "word", None, "none")]
-    cause: Annotated[str | None, Term("choice", "word", None, "any")]
+    plan: Annotated[P | None, Term("choice", "word", None, "whole life", "Plan")]
+    pay: Annotated[
+        N | None, Term("number", "years", None, "premiums throughout", "Years of premiums")
+    ]
+    defer: Annotated[N, Term("number", "years", 0, "none", "Years deferred")]
+    m: Annotated[N, Term("choice", "times a year", 1, "yearly premiums", "Premiums a year")]
+    benefit_m: Annotated[
+        N, Term("choice", "times a year", 1, "yearly benefits", "Benefit dates a year")
+    ]
+    amount: Annotated[N | Mapping[str, N], Term("number", "money", 1, None, "Amount")]
+    expenses: Annotated[Expenses | None, Term("object", "word", None, "none", "Expenses")]
+    refund: Annotated[Refund | None, Term("object", "word", None, "none", "Premiums refunded on")]
+    cause: Annotated[str | None, Term("choice", "word", None, "any", "Cause")]
 
 
 class PolicyTerms(ShortTerms[N, P], total=False):
     """Every term of a policy. A new one is declared here."""
 
 
-TERMS: dict[str, Term] = {"n": Term("number", "years", None, "for life")} | {
+TERMS: dict[str, Term] = {"n": Term("number", "years", None, "for life", "Term, in years")} | {
     name: hint.__metadata__[0]
     for name, hint in get_type_hints(PolicyTerms, include_extras=True).items()
 }

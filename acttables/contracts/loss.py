@@ -35,8 +35,13 @@ class Loss:
     (155.33, 0.2977, 304.07)
     """
 
-    def __init__(self, arguments: Arguments, build: Callable[..., Distribution]) -> None:
-        self._arguments = arguments
+    def __init__(
+        self,
+        arguments: Arguments,
+        build: Callable[..., Distribution],
+        _words: Callable[[], tuple[str, str]] = lambda: ("", ""),
+    ) -> None:
+        self._arguments, self._words = arguments, _words
         self._distributions: list[Distribution] = []
         self._which = np.full(arguments.size, np.nan)
         with np.errstate(all="ignore"):

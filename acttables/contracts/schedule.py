@@ -16,8 +16,8 @@ from acttables.values.outcomes import realised
 
 def schedule(
     lives: Life | Couple, discount: Discount, premium: Real | None, state: str | None, **terms: Any
-) -> dict[str, Floats]:
-    """Each year's expected flows, for a policy in force at its start.
+) -> tuple[dict[str, Floats], float]:
+    """Each year's expected flows, for a policy in force at its start; and what it matures for.
 
     The flows and the interest on them are worked out apart from the reserves, so the recursion
     that ties them together is a real check:
@@ -57,6 +57,11 @@ def schedule(
         at_risk += np.where(q > 0, chance * reserve / q, 0.0)
         survivors[f"reserve_{later.state}"] = reserve
     at_risk[np.abs(at_risk) < 1e-13 * np.abs(closing)] = 0.0
+    at_the_end = (
+        item.size(P) * worth(item, now, NO_INTEREST, end[-1])
+        for item in policy.items
+        if item.account == "survival" and end[-1] > policy.end - NEAR
+    )
     return {
         **{name: life.age + start for name, life in _named(lives).items()},
         "qx": q,
@@ -70,7 +75,7 @@ def schedule(
         "cost_of_insurance": q * at_risk,
         "reserve": closing,
         **survivors,
-    }
+    }, float(sum(at_the_end))
 
 
 def _named(lives: Life | Couple) -> dict[str, Life]:

@@ -6,25 +6,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from acttables.files.fidelity import writable
+from acttables.files.fidelity import KEYS, writable
 from acttables.frames.basis import basis_of
 from acttables.frames.columns import source_labels
 from acttables.frames.editing import with_basis
 from acttables.interest.loans.schedules import fingerprint
 from acttables.vocabulary import Cell
 
-FORMAT = 2
-"""The newest layout. A file that needs nothing of `fidelity` is still written as format 1."""
+FORMAT = 3
+"""The layout of workbooks. Other files are format 1, or 2 if they need anything of `fidelity`."""
 
 LIVES = ("life", "select", "decrement")
 REMADE = ("interest", "loan", "sinking fund")
 """Those that are read by making them again from their inputs."""
 
 DERIVED = ("ä_x", "A_x", "P_x")
-"""Columns that a workbook adds to a life table."""
+"""Columns that workbooks before format 3 added to a life table. Later ones list their own."""
 
 PLAIN_KEYS = ("kind", "name", "source", "fractional", "closing", "check")
-"""Those that the sheet Basis holds as they are, and not as JSON."""
+"""Those that the sheet of stamps holds as they are, and not as JSON."""
+
+OF_THE_FILE = ("format", "index", "check", "top", "derived", "headings", *KEYS)
+"""The keys of a stamp that are no part of the basis."""
 
 Stamp = dict[str, Any]
 
@@ -42,7 +45,7 @@ def stamped(frame: pd.DataFrame) -> tuple[pd.DataFrame, Stamp]:
     frame, kept = writable(frame)
     if kind in REMADE and basis.get("kind") == kind:
         kept = {"index": kept["index"]}
-    return frame, {"format": FORMAT if len(kept) > 1 else 1, "kind": kind, **basis, **kept}
+    return frame, {"format": 2 if len(kept) > 1 else 1, "kind": kind, **basis, **kept}
 
 
 def _is_as_made(frame: pd.DataFrame, check: str | None) -> bool:

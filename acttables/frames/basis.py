@@ -46,9 +46,16 @@ def title(basis: Basis) -> str:
 
 
 def caption(basis: Basis, *, brief: bool = False) -> str:
-    """The table's name, then its rate and its assumption."""
+    """The frame's name, then what it rests on."""
     kind = basis.get("kind", "life")
     name = basis.get("name") or (f"{kind} table" if kind in _TABLES else kind).capitalize()
-    rate = None if basis.get("i") is None else f"i = {percent(basis['i'])}"
+    return str(name) if brief else ", ".join(filter(None, [name, *grounds(basis)]))
+
+
+def grounds(basis: Basis) -> tuple[str, str, str]:
+    """The tables that a result is on, its rate and its assumption. Any may be empty."""
+    tables = [table["name"] for table in basis.get("tables", ())]
+    tables += [basis["source"]] if "terms" in basis and basis.get("source") else []
+    rate = basis.get("interest", "") if basis.get("i") is None else f"i = {percent(basis['i'])}"
     assumed = (basis.get("fractional") or "").replace("udd", "UDD").replace("_", " ")
-    return str(name) if brief else ", ".join(filter(None, [name, rate, assumed]))
+    return " and ".join(dict.fromkeys(tables)), rate, assumed

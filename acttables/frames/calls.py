@@ -21,6 +21,7 @@ from acttables.interest.rates.discount import Discount
 from acttables.interest.rates.level import Interest
 from acttables.interest.rates.percent import percent, read_growth
 from acttables.interest.rates.time_value import Formula, Rate, TimeValue, bind
+from acttables.mortality.fractional import assumption_name
 from acttables.mortality.life import Life, p
 from acttables.values.distribution import Distribution
 from acttables.vocabulary import Argument, Fractional, Numbers, OneOrMany, Percents, Vary
@@ -86,16 +87,20 @@ class Call(NamedTuple):
             )
         return self.table.interest(self.i)
 
-    def caption(self) -> str:
-        """The tables, the rate and the assumption, in words."""
+    def basis(self) -> dict[str, Any]:
+        """The tables' names, the rate and the assumption, as a result keeps them."""
         rate, tables = self.interest(), [self.table, *filter(None, [self.second])]
         level = rate.i if isinstance(rate, Interest) and isinstance(rate.i, float) else None
         names = dict.fromkeys(caption(table.basis, brief=True) for table in tables)
         own = dict.fromkeys(table.basis.get("fractional") or "" for table in tables)
-        assumed = self.fractional if isinstance(self.fractional, str) else " and ".join(own)
-        words = caption({"name": " and ".join(names), "i": level, "fractional": assumed})
-        how = ", at several rates" if isinstance(rate, Interest) else ", on a curve"
-        return words + how * (level is None)
+        assumed = " and ".join(own) if self.fractional is None else "several assumptions"
+        assumed = assumption_name(self.fractional) if isinstance(self.fractional, str) else assumed
+        how = "at several rates" if isinstance(rate, Interest) else "on a curve"
+        basis = {"source": " and ".join(names), "i": level, "fractional": assumed or None}
+        return basis | ({"interest": how} if level is None else {})
+
+    def caption(self) -> str:
+        return caption((basis := self.basis()) | {"name": basis["source"]})
 
     def survivors(self) -> Values:
         def l_x(x: Real, fractional: str | None, since: Real) -> Real:
@@ -121,9 +126,11 @@ class Call(NamedTuple):
         grid = None if self.second else on_grid(bound, numbers, choices, "i", OPTIONAL)
         return elementwise(bound, numbers, choices, optional=OPTIONAL) if grid is None else grid
 
-    def distribution(self, formula: Callable[..., Distribution], terms: Terms) -> Loss:
+    def distribution(
+        self, formula: Callable[..., Distribution], terms: Terms, about: str = ""
+    ) -> Loss:
         build, numbers, choices = self._bound(formula, terms)
-        return Loss(Arguments(numbers, choices, OPTIONAL), build)
+        return Loss(Arguments(numbers, choices, OPTIONAL), build, lambda: (about, self.caption()))
 
     def for_one(self, formula: Formula, terms: Terms) -> Any:
         """Whatever `formula(life, discount, ...)` gives for a single case."""

@@ -10,10 +10,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from acttables.errors import ActTablesError, require, warn
+from acttables.errors import ActTablesError, require, show, warn
 from acttables.files import fidelity
 from acttables.files.grids.sheet import Sheet
-from acttables.files.stamps import DERIVED, FORMAT, LIVES, PLAIN_KEYS, Stamp, from_text, rates_check
+from acttables.files.stamps import (
+    DERIVED,
+    FORMAT,
+    LIVES,
+    OF_THE_FILE,
+    PLAIN_KEYS,
+    Stamp,
+    from_text,
+    rates_check,
+)
 from acttables.frames.basis import KEY, revised
 from acttables.frames.editing import rebuild, with_basis, with_own_columns
 from acttables.frames.life.making import as_radix
@@ -21,10 +30,10 @@ from acttables.frames.recognising import table_of
 from acttables.interest.annuities.tables import interest_table
 from acttables.interest.loans.amortization import amortize, sinking_fund
 from acttables.interest.rates.level import Interest
+from acttables.mortality.decrements import total
 from acttables.reading.finding.found import Built, Found, Options
 from acttables.values.columns import LIFE_COLUMNS
-
-_OF_THE_FILE = ("format", "index", "check", *fidelity.KEYS)
+from acttables.wording.basis import INPUTS
 
 
 def saved_tables(sheets: list[Sheet], options: Options) -> list[Found]:
@@ -101,11 +110,46 @@ def _from_basis_sheet(basis: Sheet, others: list[Sheet]) -> Iterator[tuple[Sheet
                 stamp[key] = int(number) if number.is_integer() and key != "i" else number
             else:
                 stamp[key] = _parsed(basis, cell, row, k)
+        if "top" in stamp:
+            stamp |= _inputs([other for other in others if other.name not in names], stamp, k)
         # A sheet may have been renamed, or deleted.
-        by_place = others[k - 1 : k] if len(others) == len(names) else []
+        tables = [other for other in others if "top" not in stamp or not _is_of_inputs(other)]
+        by_place = tables[k - 1 : k] if len(tables) == len(names) else []
         for sheet in ([other for other in others if other.name == name] or by_place)[:1]:
-            headings = np.argwhere(sheet.cells[:10] == (stamp.get("index") or [None])[0])
-            yield sheet, int(headings[0, 0]) if headings.size else 0, stamp
+            yield sheet, _heading_row(sheet, stamp), stamp
+
+
+def _heading_row(sheet: Sheet, stamp: Stamp) -> int:
+    """Where it was written, unless rows have since been put in or taken out above it."""
+    top, key = int(stamp.get("top", 0)), (stamp.get("index") or [None])[0]
+    shown = {name: text for text, name in (stamp.get("headings") or {}).items()}
+    rows = np.argwhere(sheet.cells[:10] == shown.get(key, key))[:, 0].tolist()
+    return top if top in rows or not rows else rows[0]
+
+
+def _is_of_inputs(sheet: Sheet) -> bool:
+    return bool(sheet.cells.size) and sheet.cells[0, 0] == "Basis"
+
+
+def _inputs(sheets: list[Sheet], stamp: Stamp, k: int) -> Stamp:
+    """The inputs as they now stand, each beside its label, in the column of table k."""
+    found: Stamp = {}
+    for key in (key for key in INPUTS if stamp.get(key) is not None):
+        places = (
+            (sheet, int(row))
+            for sheet in sheets
+            if sheet.cells.shape[1] > k
+            for row in np.flatnonzero(sheet.cells[:, 0] == INPUTS[key])
+        )
+        sheet, row = next(places, (None, 0))
+        if sheet is None:
+            warn(f"the line {INPUTS[key]!r} is gone, so it is taken as saved: {show(stamp[key])}")
+        elif sheet.is_number[row, k]:
+            found[key] = float(sheet.values[row, k])
+        else:
+            fault = sheet.fault(row, k) or f"is {sheet.text(row, k) or 'blank'}, not a number"
+            raise ActTablesError(f"{sheet.place(row, k)}: {key} {fault}")
+    return found
 
 
 def _parsed(sheet: Sheet, text: str, row: int | None = None, column: int = 0) -> Any:
@@ -134,7 +178,7 @@ def _restored(sheet: Sheet, row: int, stamp: Stamp, options: Options) -> Built:
 
 
 def _remade(sheet: Sheet, frame: pd.DataFrame, stamp: Stamp, making: Mapping[str, Any]) -> Built:
-    basis = {key: value for key, value in stamp.items() if key not in _OF_THE_FILE}
+    basis = {key: value for key, value in stamp.items() if key not in OF_THE_FILE}
     try:
         if stamp["kind"] in LIVES:
             frame = _life_table(frame, basis, stamp.get("check"), dict(making))
@@ -159,6 +203,10 @@ def _frame(sheet: Sheet, top: int, stamp: Stamp, *, keeps_index: bool = True) ->
     # Only text files have the apostrophes, though format 1 took them off any file.
     unguarded = from_text if sheet.is_text or stamp.get("format") == 1 else lambda cell: cell
     labels = [unguarded(cell) for cell in sheet.cells[top]]
+    labels = [(stamp.get("headings") or {}).get(label, label) for label in labels]
+    derived = stamp.get("derived") or (
+        DERIVED if stamp["kind"] in LIVES and "top" not in stamp else ()
+    )
     missing = [name for name in index if name not in labels]
     require(not missing, f"{sheet.place()}: its column {''.join(missing[:1])!r} is gone")
     keys = [labels.index(index[0])] if index else list(range(len(labels)))
@@ -181,7 +229,7 @@ def _frame(sheet: Sheet, top: int, stamp: Stamp, *, keeps_index: bool = True) ->
                 raise ActTablesError(
                     f"{sheet.place(row, k)}: qx {sheet.fault(row, k) or 'is blank'}"
                 )
-        if label not in ("", KEY):
+        if label not in ("", KEY, *derived):
             is_text = np.isinf(values).any() and label != "m"
             texts = [None if cell == "" else unguarded(cell) for cell in sheet.cells[rows, k]]
             is_key = label in index and not is_text and not np.any(np.nan_to_num(values % 1, nan=1))
@@ -200,11 +248,12 @@ def _life_table(
     basis.pop("radix", None)
     if (basis.get("i") or 0) >= 1:
         warn(f"the file's rate of interest is {basis['i']:.0%}: 6% is 0.06")
-    frame = frame.drop(columns=list(DERIVED), errors="ignore")
     # A program that saves no values leaves the formulas blank.
     frame = frame.drop(
         columns=[c for c in ("lx", "dx", "px") if c in frame and frame[c].isna().all()]
     )
+    if basis.get("causes") and frame["qx"].isna().all():
+        frame["qx"] = total(frame[[f"qx_{cause}" for cause in basis["causes"]]].to_numpy().T)
     frame.attrs[KEY] = revised(basis, making.get("i"), making.get("fractional"))
     if check not in (None, rates_check(frame)) or "close" in making:
         frame = rebuild(frame, "qx", making.get("close"))

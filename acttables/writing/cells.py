@@ -5,9 +5,10 @@ import io
 import math
 import re
 import tempfile
-from collections.abc import Collection, Hashable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
+from functools import cache
 from numbers import Integral, Real
 from typing import Any, BinaryIO
 
@@ -20,6 +21,12 @@ from acttables.files.grids.sheet import letters
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 1_048_576, 16_384, 32_767
 
 HEADING = {"bold": True, "bottom": 1, "bg_color": "#DDE6F0"}
+TITLE = {"bold": True, "font_size": 14}
+NOTE = {"italic": True, "font_color": "#555555"}
+INPUT = {"font_color": "#0000FF", "bg_color": "#FFF8DC"}
+MONEY, PERCENT = "#,##0.00", "0.00##%"
+
+Style = Callable[..., Any]
 
 
 class _Unrounded(float):
@@ -45,6 +52,11 @@ def workbook(file: BinaryIO, **options: bool) -> Iterator[Any]:
             for rows in filter(None, (sheet.row_data_fh for sheet in book.worksheets())):
                 rows.close()
     file.write(content.getvalue())
+
+
+def styles(book: Any) -> Style:
+    """Gives the format that has some properties, which it makes once."""
+    return cache(lambda **look: book.add_format(look))
 
 
 def check_fits(rows: int, columns: int = 1) -> None:
@@ -92,6 +104,21 @@ def write(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> N
         sheet.write_string(row, column, text, style)
 
 
+def formula(sheet: Any, row: int, column: int, text: str, value: Any, style: Any) -> None:
+    """With its value, so that a preview or pandas sees one."""
+    is_shown = isinstance(value, str) or (value is not None and math.isfinite(value))
+    sheet.write_formula(row, column, f"={text}", style, value if is_shown else "")
+
+
+def reference(sheet_name: str) -> str:
+    """What stands before a cell of another sheet."""
+    return "'" + sheet_name.replace("'", "''") + "'!"
+
+
+def fixed(decimals: int) -> str:
+    return ("#,##0." + "0" * decimals).rstrip(".")
+
+
 def _is_plain_date(value: datetime.date) -> bool:
     """Excel has no time zones, no days before March 1900, and nothing under a millisecond."""
     is_fine = getattr(value, "microsecond", 0) % 1000 or getattr(value, "nanosecond", 0)
@@ -102,25 +129,23 @@ def _shows_dates(style: Any) -> bool:
     return style is not None and re.search(r"yy|dd|mm", str(style.num_format).lower()) is not None
 
 
-def set_up_printing(sheet: Any, title: str, heading_row: int = 0, *, is_wide: bool = True) -> None:
+def set_up_printing(sheet: Any, title: str, repeated: int = 0, *, is_wide: bool = True) -> None:
+    """The rows up to `repeated` stand on every page."""
     if is_wide:
         sheet.set_landscape()
-    sheet.repeat_rows(heading_row)
-    sheet.set_header("&L " + _cut(title, 100).replace("&", "&&"))
-    sheet.set_footer("&CPage &P of &N")
+    sheet.repeat_rows(0, repeated)
+    sheet.set_footer("&L " + _cut(title, 100).replace("&", "&&") + "&RPage &P of &N")
 
 
-def number_format(values: "pd.Series[Any]", decimals: int | None = None) -> tuple[str, int]:
-    """A format that shows about nine figures of the largest value, and the width it needs."""
+def number_format(values: "pd.Series[Any]", decimals: int | None) -> tuple[str, int]:
+    """A column's format, and the width that it needs."""
     if values.dtype.kind not in "fiu":
         lengths = (len(str(value)) for value in values.iloc[:1000])
         return "General", 10 if values.dtype.kind == "M" else min(max(lengths, default=0), 50)
     numbers = values.to_numpy(dtype=float, na_value=np.nan)
-    sizes = np.abs(numbers[np.isfinite(numbers)])
-    digits = len(f"{sizes.max(initial=0):.0f}")
+    digits = len(f"{np.abs(numbers[np.isfinite(numbers)]).max(initial=0):.0f}")
     if digits > 15:
         return "0.00000000E+00", 15
-    if values.dtype.kind != "f":
+    if decimals is None or (decimals == 0 and digits < 5):
         return "0", digits + 1
-    decimals = max(9 - digits, 2) if decimals is None else decimals
-    return ("#,##0." + "0" * decimals).rstrip("."), digits + digits // 3 + decimals + 2
+    return fixed(decimals), digits + digits // 3 + decimals + 2

@@ -67,11 +67,13 @@ def save(
     path: str | os.PathLike[str],
     *,
     formulas: bool = True,
+    title: bool = True,
 ) -> None:
     """Write a table with its basis to .xlsx, .csv or .parquet, for `read` to read back.
 
-    A workbook takes several tables too: a list, or a dict by sheet name. With `formulas`, its life
-    tables, interest tables and loans recalculate when an input is changed.
+    A workbook takes several tables too: a list, or a dict by sheet name. With `formulas`, its
+    tables and loans recalculate when an input is changed. Without `title`, the headings of each
+    sheet are in its first row.
 
     Examples
     --------
@@ -96,7 +98,12 @@ def save(
         ready = [(name or basis_of(t).get("name") or "Table", *stamped(t)) for name, t in named]
         content = io.BytesIO()
         if ending == ".xlsx":
-            write_workbook(ready, content, formulas=as_flag("formulas", formulas))
+            write_workbook(
+                ready,
+                content,
+                formulas=as_flag("formulas", formulas),
+                title=as_flag("title", title),
+            )
         else:
             _WRITERS[ending](*ready[0][1:], content)
         _check_it_reads_back([(table, stamp) for _, table, stamp in ready], content, ending)

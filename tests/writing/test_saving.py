@@ -1,14 +1,15 @@
-import shutil
-import subprocess
+import re
 from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from openpyxl.utils import get_column_letter
 
 import acttables as at
 from acttables.files.paths import replacing
+from tests.spreadsheets import edit, recalculated, table_in
 
 ENDINGS = [".xlsx", ".csv", ".parquet"]
 KEPT = Path(__file__).parent / "formats"
@@ -59,17 +60,6 @@ def test_a_newer_format_is_refused(tmp_path):
         at.read(tmp_path / "t.csv")
 
 
-def edit(path, rate=None, **cells):
-    book = openpyxl.load_workbook(path)
-    for name, place in book.defined_names.items():
-        for sheet, address in place.destinations:
-            if rate is not None and name.startswith("interest_rate"):
-                book[sheet][address.replace("$", "")] = rate
-    for address, value in cells.items():
-        book.worksheets[0][address] = value
-    book.save(path)
-
-
 def edited(ilt):
     ilt.loc[50, "qx"] = 0.02
     return ilt.act.rebuild().act.with_basis(i=0.03)
@@ -78,11 +68,15 @@ def edited(ilt):
 def test_every_other_column_is_a_formula_with_its_value(tmp_path, ilt):
     ilt.act.to_excel(tmp_path / "t.xlsx")
     sheet = openpyxl.load_workbook(tmp_path / "t.xlsx").worksheets[0]
-    live = {head.value for head, *cells in sheet.columns if all(c.data_type == "f" for c in cells)}
-    assert live == {*ilt.columns, "ä_x", "A_x", "P_x"} - {"qx"}
-    assert sheet.freeze_panes == "B2"
-    seen = pd.read_excel(tmp_path / "t.xlsx", engine="openpyxl", index_col="age")
-    assert [seen.loc[65, "ä_x"], seen.loc[35, "P_x"]] == pytest.approx(
+    live = {
+        head.value
+        for head, *cells in sheet.iter_cols(min_row=4)
+        if all(c.data_type == "f" for c in cells)
+    }
+    assert live == {*ilt.columns, "äx", "Ax", "Px"} - {"qx"}
+    assert sheet.freeze_panes == "B5"
+    seen = table_in(tmp_path / "t.xlsx")
+    assert [seen.loc[65, "äx"], seen.loc[35, "Px"]] == pytest.approx(
         [9.89692768279, 0.00836240778632]
     )
 
@@ -90,7 +84,7 @@ def test_every_other_column_is_a_formula_with_its_value(tmp_path, ilt):
 @pytest.mark.parametrize("formulas", [True, False])
 def test_an_edited_workbook_reads_as_the_edited_table(tmp_path, ilt, formulas):
     ilt.act.to_excel(tmp_path / "t.xlsx", formulas=formulas)
-    edit(tmp_path / "t.xlsx", D52=0.02)
+    edit(tmp_path / "t.xlsx", D55=0.02)
     book = openpyxl.load_workbook(tmp_path / "t.xlsx")
     book["Basis"]["B3"] = 0.03
     book.save(tmp_path / "t.xlsx")
@@ -100,9 +94,9 @@ def test_an_edited_workbook_reads_as_the_edited_table(tmp_path, ilt, formulas):
 @pytest.mark.parametrize(
     ("cells", "message"),
     [
-        ({"D52": 2}, "cell D52: qx is 2"),
-        ({"D52": "=D51"}, "no stored value"),
-        ({"B52": 5}, "disagree"),
+        ({"D55": 2}, "cell D55: qx is 2"),
+        ({"D55": "=D54"}, "no stored value"),
+        ({"B55": 5}, "disagree"),
     ],
 )
 def test_a_bad_edit_is_refused(tmp_path, ilt, cells, message):
@@ -112,7 +106,6 @@ def test_a_bad_edit_is_refused(tmp_path, ilt, cells, message):
         at.read(tmp_path / "t.xlsx")
 
 
-@pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
 def test_a_spreadsheet_program_recalculates_to_the_librarys_values(tmp_path, ilt):
     def others(i):
         return {
@@ -124,26 +117,15 @@ def test_a_spreadsheet_program_recalculates_to_the_librarys_values(tmp_path, ilt
         }
 
     at.save({"ILT": ilt, **others(0.06)}, tmp_path / "t.xlsx")
-    edit(tmp_path / "t.xlsx", rate=0.03, D52=0.02)
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    command = [
-        "soffice",
-        profile,
-        "--headless",
-        "--convert-to",
-        "xlsx",
-        "--outdir",
-        "out",
-        "t.xlsx",
-    ]
-    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=240)
-
-    sheets = pd.read_excel(tmp_path / "out/t.xlsx", sheet_name=None, index_col=0, engine="openpyxl")
+    edit(tmp_path / "t.xlsx", interest_rate=0.03, D55=0.02)
+    (path,) = recalculated([tmp_path / "t.xlsx"])
+    sheets = {name: table_in(path, name) for name in ("ILT", *others(0.03))}
+    assert openpyxl.load_workbook(path, data_only=True)["ILT"]["A2"].value == "i = 3%, UDD"
     table = edited(ilt)
-    derived = {"ä_x": table.act.a_x(due=True), "A_x": table.act.A_x(), "P_x": table.act.premium()}
+    derived = {"äx": table.act.a_x(due=True), "Ax": table.act.A_x(), "Px": table.act.premium()}
     for name, expected in {"ILT": table.assign(**derived), **others(0.03)}.items():
         np.testing.assert_allclose(sheets[name], expected, rtol=1e-8, atol=1e-9, err_msg=name)
-    pd.testing.assert_frame_equal(at.read(tmp_path / "out/t.xlsx", pick="ILT"), table, rtol=1e-8)
+    pd.testing.assert_frame_equal(at.read(path, pick="ILT"), table, rtol=1e-8)
 
 
 def test_an_edited_schedule_is_saved_as_values(tmp_path):
@@ -159,8 +141,9 @@ def test_a_users_text_stays_text(tmp_path):
     )
     at.save([table, table], tmp_path / "t.xlsx")
     book = openpyxl.load_workbook(tmp_path / "t.xlsx")
-    assert book.sheetnames == ["=1+1", "=1+1 (2)", "Basis"]
-    assert {cell.data_type for sheet in book for row in sheet.rows for cell in row} == {"s", "n"}
+    assert book.sheetnames == ["=1+1", "=1+1 (2)", "Basis", "acttables"]
+    cells = [cell for sheet in book for row in sheet.rows for cell in row]
+    assert {c.data_type for c in cells if re.search("=(1.1|A1|B2|SUM)", str(c.value))} == {"s"}
     at.save(table, tmp_path / "t.csv")
     assert ",=" not in (tmp_path / "t.csv").read_text()
     pd.testing.assert_frame_equal(at.read(tmp_path / "t.csv"), table)
@@ -195,3 +178,66 @@ def test_what_pandas_saves_of_our_tables_reads_back(tmp_path, name, how):
     getattr(table, f"to_{how}")(path)
     again = at.read(path) if how == "parquet" else at.read(path, i=0.05)
     pd.testing.assert_frame_equal(again, table, rtol=1e-9, atol=1e-12)
+
+
+def test_select_and_decrement_tables_recalculate(tmp_path):
+    ragged = [[0.1, 0.2, 0.3], [0.15, 0.25, 0.4], [0.2, 0.3, 1], [0.3, 0.5, None], [0.6, 1, None]]
+    tables = {
+        "select": (at.load("standard-select", i=0.05), "q[x]+1"),
+        "ragged": (at.select_table(ragged, rows="selection", first_age=90, i=0.05), "q[x]"),
+        "open": (at.load("standard-select", i=0.05).loc[:40].act.with_basis(), "qx"),
+        "service": (at.load("standard-service", i=0.05), "qx_withdrawal"),
+    }
+    for name, (table, column) in tables.items():
+        table.act.to_excel(tmp_path / f"{name}.xlsx")
+        place = table_in(tmp_path / f"{name}.xlsx").columns.get_loc(column)
+        cell = f"{get_column_letter(place + 2)}6"
+        edit(tmp_path / f"{name}.xlsx", interest_rate=0.03, **{cell: 0.02})
+        table.loc[table.index[1], column] = 0.02
+    paths = recalculated([tmp_path / f"{name}.xlsx" for name in tables])
+    for path, (table, _) in zip(paths, tables.values(), strict=True):
+        expected = table.act.rebuild().act.with_basis(i=0.03)
+        found = table_in(path)[table.columns]
+        np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-200, err_msg=path.name)
+        for file in (path, tmp_path / path.name):
+            pd.testing.assert_frame_equal(at.read(file), expected, rtol=1e-9)
+
+
+def test_a_schedule_s_sheet_is_fit_to_send(tmp_path, ilt):
+    years = ilt.act.schedule(40, 20, plan="endowment", amount=100_000)
+    years.act.to_excel(tmp_path / "t.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "t.xlsx")
+    sheet, basis = book["Table"], dict(book["Basis"].values)
+    assert sheet["A1"].value == "20-year endowment of 100,000 at age 40"
+    assert sheet["A2"].value == "Illustrative Life Table, i = 6%, UDD"
+    last = {head.value: cell for head, cell in zip(sheet[4], sheet[24], strict=True)}
+    formats = [last[name].number_format for name in ("age", "qx", "premium")]
+    assert formats == ["0", "#,##0.000000", "#,##0.00"]
+    assert last["maturity"].value == 100_000
+    assert (basis["Term, in years"], basis["Yearly premium"]) == ("20", "2,842.12")
+    assert book["acttables"].sheet_state == "hidden"
+
+
+def test_no_basis_is_shown_as_json(tmp_path, ilt):
+    policies = pd.DataFrame({"age": [40], "duration": [1], "amount": [1]})
+    frames = [*(make() for make in TABLES.values()), ilt.act.value(policies)]
+    at.save([*frames, ilt.act.cashflows(policies)], tmp_path / "t.xlsx")
+    cells = [
+        cell for row in openpyxl.load_workbook(tmp_path / "t.xlsx")["Basis"].values for cell in row
+    ]
+    assert not [
+        cell
+        for cell in cells
+        if re.search(r"[{}]|^\[|[0-9a-f]{12}", str(cell)) and isinstance(cell, str)
+    ]
+
+
+def test_without_its_title_a_sheet_begins_with_its_headings(tmp_path, ilt):
+    ilt.act.to_excel(tmp_path / "t.xlsx", title=False)
+    assert pd.read_excel(tmp_path / "t.xlsx", engine="openpyxl").loc[0, "lx"] == 100_000
+    pd.testing.assert_frame_equal(at.read(tmp_path / "t.xlsx"), ilt)
+
+
+def test_a_users_own_column_is_not_taken_for_one_that_the_sheet_adds(tmp_path, ilt):
+    ilt.assign(Ax=7.0).act.to_excel(tmp_path / "t.xlsx")
+    assert set(at.read(tmp_path / "t.xlsx")["Ax"]) == {7}

@@ -3,8 +3,7 @@
 import datetime
 import math
 import re
-from collections.abc import Callable, Iterable
-from functools import cache
+from collections.abc import Iterable
 from typing import Any, BinaryIO
 
 import pandas as pd
@@ -17,17 +16,17 @@ from acttables.portfolios.headings import COLUMNS, is_label
 from acttables.portfolios.projecting import measures_of
 from acttables.portfolios.summary import NOT_VALUED, Summary
 from acttables.portfolios.valuation import Valuation
+from acttables.wording.valuation import basis_in_words, sections_of
 from acttables.writing import cells
+from acttables.writing.basis_sheet import write_sections
+from acttables.writing.cells import MONEY, Style
 
-Style = Callable[..., Any]
 Cell = tuple[Any, str | None]
 """A value and its number format."""
 
-MONEY = "#,##0.00"
 
 _FIGURE = re.compile(r"-?(0|[1-9]\d*|[1-9]\d{0,2}(,\d{3})+)(?:\.(\d+))?")
 _SWAPPED = str.maketrans(".,", ",.")
-_TEXT_WIDTH = 95
 _PREMIUMS = "Premiums include those whose term has ended, and single premiums in full."
 
 
@@ -40,13 +39,13 @@ def write_workbook(
 ) -> None:
     """The `summary` and the `derivatives` fill as the batches are read."""
     with cells.workbook(file, in_memory=False, constant_memory=True) as book:
-        style: Style = cache(lambda **look: book.add_format(look))
-        date = dict(record.basis_in_words(valuation.record)).get("Valuation date")
+        style = cells.styles(book)
+        date = dict(basis_in_words(valuation.record)).get("Valuation date")
         title = f"Valuation of {valuation.record['file']}" + (f" at {date}" if date else "")
         sheets = [book.add_worksheet(name) for name in ("Policies", "Summary", "Basis")]
         _policies(sheets[0], style, batches, valuation)
         _summary(sheets[1], style, summary, derivatives, valuation.record, title)
-        _basis(sheets[2], style, valuation.record)
+        write_sections(sheets[2], style, sections_of(valuation.record))
         for sheet in sheets:
             sheet.fit_to_pages(1, 0)
             cells.set_up_printing(sheet, title)
@@ -191,24 +190,3 @@ def _summary(
         for name, figure in measures_of(derivatives).iloc[1:].items():
             sheet.write_string(row := row + 1, 0, str(name).replace("_", " ").capitalize())
             cells.write(sheet, row, first, figure, style(num_format=MONEY))
-
-
-def _basis(sheet: Any, style: Style, about: record.Record) -> None:
-    sections = {
-        "Basis": record.basis_in_words(about),
-        "Where each term comes from": record.terms_in_words(about),
-        "Products": record.products_in_words(about),
-    }
-    longest = max(len(name) for lines in sections.values() for name, _ in lines)
-    sheet.hide_gridlines(2)
-    sheet.set_column(0, 0, min(max(longest + 3, 28), 50))
-    sheet.set_column(1, 1, _TEXT_WIDTH)
-    row = 0
-    for heading, lines in ((heading, lines) for heading, lines in sections.items() if lines):
-        sheet.write_string(row, 0, heading, style(**cells.HEADING))
-        sheet.write_blank(row, 1, None, style(**cells.HEADING))
-        for name, words in lines:
-            sheet.set_row(row := row + 1, 15 * math.ceil(len(words) / _TEXT_WIDTH))
-            sheet.write_string(row, 0, name, style(valign="top"))
-            sheet.write_string(row, 1, words, style(valign="top", text_wrap=True))
-        row += 2

@@ -1,0 +1,1 @@
+"""Bases, terms and columns in words, for whatever is saved, shown or drawn."""

@@ -1,0 +1,63 @@
+"""A policy's terms in words."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from acttables.contracts.contract import PLANS, TERMS
+from acttables.errors import choose
+from acttables.wording.basis import Lines, in_words
+
+_LABELS = {
+    "x": "Age at issue",
+    "y": "Age of the second life",
+    "status": "Pays on the status",
+    "paid_while": "Premiums while",
+    "since": "Years since selection",
+    **{name: term.label for name, term in TERMS.items()},
+    "premium": "Yearly premium",
+}
+
+
+def terms_of(given: Mapping[str, Any]) -> Lines:
+    """Those that are not left to their defaults."""
+    defaults = {name: _text(term.default) for name, term in TERMS.items()} | {"since": "0"}
+    texts = {name: _text(given[name]) for name in _LABELS if given.get(name) is not None}
+    return [
+        (_LABELS[name], text.replace("_", " ") if name == "plan" else text)
+        for name, text in texts.items()
+        if text != defaults.get(name) or name == "amount"
+    ]
+
+
+def name_of(given: Mapping[str, Any]) -> str:
+    """Such as "20-year endowment of 100,000 at age 40". What differs by policy is left out."""
+    one = {name: value for name, value in given.items() if value is not None and not np.ndim(value)}
+    usual = "annuity" if one.get("status") == "reversionary" else "whole_life"
+    plan = choose("plan", one["plan"], PLANS) if "plan" in one else usual
+    words = f"{_text(one['n'])}-year " if one.get("n", math.inf) < math.inf else ""
+    words += {"last": "last-survivor ", "joint": "joint "}.get(one.get("status", ""), "")
+    words += "policies" if np.ndim(given.get("plan", "")) else plan.replace("_", " ")
+    words += " insurance" * words.endswith(("term", "life"))
+    amount = one.get("amount", 1 if given.get("amount") is None else None)
+    if not (amount is None or isinstance(amount, Mapping)):
+        words += f" of {_text(amount)}" + " a year" * (plan == "annuity")
+    ages = [_text(one[name]) for name in "xy" if name in one]
+    words += f" at age{'s' * (len(ages) > 1)} {' and '.join(ages)}" * bool(ages)
+    return words[0].upper() + words[1:]
+
+
+def _text(value: Any) -> str:
+    if is_dataclass(value) and not isinstance(value, type):
+        return in_words({name: part for name, part in asdict(value).items() if part})
+    if isinstance(value, Mapping):
+        return ", ".join(f"{name} {_text(part)}" for name, part in value.items())
+    if np.ndim(value):
+        first = ", ".join(map(_text, np.ravel(value)[:3].tolist()))
+        return first + f", ... {np.size(value):,} in all" * (np.size(value) > 3)
+    if not isinstance(value, int | float | np.number):
+        return str(value)
+    return f"{value:,.2f}".removesuffix(".00") if abs(float(value)) >= 100 else f"{value:.8g}"
