@@ -35,6 +35,15 @@ def __dir__() -> list[str]:
     return __all__
 
 
+def load_ipython_extension(shell: Any) -> None:
+    """`%load_ext acttables` shows our tables, schedules and cash flows styled."""
+    importlib.import_module("acttables.display.styling").install(shell)
+
+
+def unload_ipython_extension(shell: Any) -> None:
+    importlib.import_module("acttables.display.styling").uninstall(shell)
+
+
 class _Accessor:
     """Stands as `.act` until its first use, which loads the real one."""
 

@@ -1,6 +1,6 @@
 """Charts, on matplotlib."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,20 +8,17 @@ import pandas as pd
 
 from acttables.arrays.checks import whole_number
 from acttables.contracts.loss import Loss
-from acttables.errors import choose, extra, require
-from acttables.frames.basis import basis_of, caption
+from acttables.display.axes import labelled, literal, new_axes
+from acttables.errors import choose, require
+from acttables.files.stamps import LIVES
+from acttables.frames.basis import Basis, basis_of, caption, grounds
 from acttables.frames.editing import with_basis
+from acttables.frames.select.table import label as label_of
+from acttables.wording.columns import meaning
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MEANINGS = {
-    "qx": "Rate of mortality",
-    "px": "Chance of surviving the year",
-    "lx": "Survivors",
-    "dx": "Deaths",
-    "ex": "Curtate expectation of life",
-}
 _ASSUMPTIONS = {"udd": "UDD", "constant_force": "Constant force", "balducci": "Balducci"}
 
 Tables = pd.DataFrame | Sequence[pd.DataFrame] | Mapping[str, pd.DataFrame]
@@ -54,16 +51,8 @@ def plot(
     if isinstance(what, Loss):
         require(column is None, "a loss has no columns")
         axes = _distribution(what, ax)
-    elif isinstance(what, pd.DataFrame) and column is None and "opening_reserve" in what:
-        axes = _reserve(what, ax)
-    elif (
-        isinstance(what, pd.DataFrame) and column is None and {"interest", "principal"} <= set(what)
-    ):
-        axes = _loan(what, ax)
-    elif (
-        isinstance(what, pd.DataFrame) and column is None and {"premiums", "benefits"} <= set(what)
-    ):
-        axes = _cash_flows(what, ax)
+    elif isinstance(what, pd.DataFrame) and column is None and (draw := _chart_of(what)):
+        axes = draw(what, ax)
     else:
         axes = _columns(what, column or "qx", ax, log)
     if log:
@@ -78,12 +67,16 @@ def plot_fractional(frame: pd.DataFrame, x: float, what: str, ax: "Axes | None")
         label: act.mu_x(age + t, fractional=name) if is_force else act.p_x(age, t, fractional=name)
         for name, label in _ASSUMPTIONS.items()
     }
-    axes = _axes(ax)
+    axes = new_axes(ax)
     for (label, values), dashes in zip(curves.items(), ("-", "--", ":"), strict=True):
         axes.plot(age + t, values, dashes, label=label)
     label = "Force of mortality" if is_force else f"Chance of surviving from {age}"
-    return _labelled(
-        axes, f"Within the year of age {age}, where qx = {act.q_x(age):.4g}", "Age", label
+    return labelled(
+        axes,
+        f"Within the year of age {age}, where qx = {act.q_x(age):.4g}",
+        caption(basis_of(frame), brief=True),
+        "Age",
+        label,
     )
 
 
@@ -94,61 +87,99 @@ def _columns(tables: Tables, column: str, ax: "Axes | None", log: bool | None) -
         len(named) > 0 and all(isinstance(frame, pd.DataFrame) for frame in named.values()),
         "plot takes a table or several, a schedule, a loan, cash flows or a loss",
     )
-    lines = []
-    for key, frame in named.items():
-        basis = basis_of(frame)
-        is_life = basis.get("kind", "life") in ("life", "select", "decrement") and (
-            "qx" in frame or "lx" in frame
-        )
+    lines: list[tuple[str, pd.Series[float]]] = []
+    meanings, bases = [], [basis_of(frame) for frame in named.values()]
+    for (key, frame), basis in zip(named.items(), bases, strict=True):
+        is_life = basis.get("kind", "life") in LIVES and ("qx" in frame or "lx" in frame)
         table = with_basis(frame, None, None) if is_life else frame
         table = frame if column in frame and frame.index.name == "age" else table
-        values = table[choose("column", column, map(str, table.columns))]
-        lines.append(
-            (key if isinstance(key, str) else basis.get("name") or f"Table {key + 1}", values)
-        )
-    axes, name = _axes(ax), str(values.name)
-    is_log = name.startswith(("qx", "q[")) if log is None else log
+        name = choose("column", column, map(str, table.columns))
+        meanings.append(meaning(name, basis.get("kind", "life")) or name.replace("_", " "))
+        label = key if isinstance(key, str) else basis.get("name") or f"Table {key + 1}"
+        parts = _parts(table, basis) if name == "qx" and len(named) == 1 else []
+        lines += parts or [(label, table[name])]
+    axes, is_log = new_axes(ax), name.startswith(("qx", "q[", "mx")) if log is None else log
     for label, values in lines:
-        axes.plot(
-            values.index, values.where(values > 0) if is_log else values, label=_literal(label)
-        )
+        shown = values.where(values > 0) if is_log else values
+        axes.plot(values.index, shown, label=literal(label))
     if is_log:
         axes.set_yscale("log")
-    meaning = _MEANINGS.get(name, name)
-    about = (
-        f": {caption(basis, brief=name in _MEANINGS)}" if len(axes.lines) == 1 and is_life else ""
-    )
-    return _labelled(axes, meaning + about, str(values.index.name or "row").capitalize(), name)
+    title = meanings[0] if len(set(meanings)) == 1 else name
+    title = "Rates of exit" if parts and basis["kind"] == "decrement" else title
+    has_rate = name[0].isupper() or not is_life
+    about = caption(basis, brief=not has_rate) if len(named) == 1 and basis else ""
+    if len(named) > 1 and has_rate:
+        about = " and ".join(dict.fromkeys(filter(None, (grounds(each)[1] for each in bases))))
+    return labelled(axes, title, about, str(values.index.name or "row").capitalize(), name)
+
+
+def _parts(table: pd.DataFrame, basis: Basis) -> "list[tuple[str, pd.Series[float]]]":
+    """The rates inside a select or a decrement table, each at the age attained."""
+    if basis.get("kind") == "decrement":
+        causes = (cause for cause in basis["causes"] if f"qx_{cause}" in table)
+        return [("All causes", table["qx"]), *((c, table[f"qx_{c}"]) for c in causes)]
+    period = basis.get("select_period", 0)
+    years = [s for s in (0, 1, 4, 9, 19) if s < period and label_of("q", s) in table]
+    select = [
+        (f"Year {s + 1} after selection", table[label_of("q", s)].set_axis(table.index + s))
+        for s in years
+    ]
+    return [("Ultimate", table["qx"]), *select] if select else []
+
+
+def _chart_of(frame: pd.DataFrame) -> "Callable[[pd.DataFrame, Axes | None], Axes] | None":
+    charts = {
+        ("opening_reserve",): _reserve,
+        ("interest", "principal"): _loan,
+        ("premiums", "benefits"): _cash_flows,
+    }
+    return next((draw for marks, draw in charts.items() if set(marks) <= set(frame)), None)
 
 
 def _reserve(years: pd.DataFrame, ax: "Axes | None") -> "Axes":
-    axes = _axes(ax)
+    axes = new_axes(ax)
     durations = [years.index[0] - 1, *years.index]
     values = [years["opening_reserve"].iloc[0], *years["reserve"]]
     # In a last year that no one survives, there is no one to hold a reserve for.
     count = len(values) - int(years["qx"].iloc[-1] == 1)
     axes.locator_params(axis="x", integer=True)
     axes.plot(durations[:count], values[:count], marker="o" if count < 45 else None, markersize=3)
-    ages = [f"{years[name].iloc[0]:g}" for name in ("age", "age_x", "age_y") if name in years]
-    return _labelled(
-        axes,
-        f"Reserve of a policy from age{'s' * (len(ages) > 1)} {' and '.join(ages)}",
-        "Duration in years",
-        "Reserve",
-    )
+    basis = basis_of(years)
+    title = f"Reserve: {basis['name']}" if basis.get("name") else "Reserve"
+    return labelled(axes, title, _grounds(years), "Duration in years", "Reserve")
 
 
 def _loan(loan: pd.DataFrame, ax: "Axes | None") -> "Axes":
     require(loan.index.nlevels == 1, "a chart is of one loan: take it with .loc")
-    axes, width = _axes(ax), 0.8 if len(loan) < 61 else 1.0
+    axes, width = new_axes(ax), 0.8 if len(loan) < 61 else 1.0
     axes.bar(loan.index, loan["interest"], width, label="Interest")
     axes.bar(loan.index, loan["principal"], width, bottom=loan["interest"], label="Principal")
     axes.margins(y=0.3)
-    return _labelled(axes, "Interest and principal in each payment", "Payment number", "Amount")
+    paid = loan["interest"] + loan["principal"]
+    usual = paid[paid <= 3 * paid.median()].max()
+    if 0 < 2 * usual < paid.max() and (paid > usual).mean() < 0.25:
+        # A few large payments would flatten the rest, so their bars are cut off and labelled.
+        axes.set_ylim(top=1.7 * usual)
+        for period, amount in paid[paid > 1.7 * usual].nlargest(6).items():
+            place = (float(str(period)), 1.1 * usual)
+            axes.annotate(
+                f"{amount:,.0f} ↑",
+                place,
+                (-4, 0),
+                textcoords="offset points",
+                ha="right",
+                fontsize=8,
+            )
+    basis = basis_of(loan)
+    lent = f"Loan of {basis['principal']:,.2f}".removesuffix(".00") if "principal" in basis else ""
+    about = ", ".join(filter(None, [lent, _grounds(loan)]))
+    return labelled(
+        axes, "Interest and principal in each payment", about, "Payment number", "Amount"
+    )
 
 
 def _cash_flows(flows: pd.DataFrame, ax: "Axes | None") -> "Axes":
-    axes, outgo, width = _axes(ax), -flows["benefits"], 0.8 if len(flows) < 61 else 1.0
+    axes, outgo, width = new_axes(ax), -flows["benefits"], 0.8 if len(flows) < 61 else 1.0
     axes.bar(flows.index, flows["premiums"], width, label="Premiums")
     axes.bar(flows.index, outgo, width, label="Benefits")
     if flows["expenses"].any():
@@ -156,8 +187,12 @@ def _cash_flows(flows: pd.DataFrame, ax: "Axes | None") -> "Axes":
     axes.plot(
         flows.index, flows["premiums"] + outgo - flows["expenses"], "k", linewidth=1, label="Net"
     )
-    return _labelled(
-        axes, "Expected cash flows", f"Future {flows.index.name or 'year'}", "Income less outgo"
+    return labelled(
+        axes,
+        "Expected cash flows",
+        _grounds(flows),
+        f"Future {flows.index.name or 'year'}",
+        "Income less outgo",
     )
 
 
@@ -165,34 +200,15 @@ def _distribution(loss: Loss, ax: "Axes | None") -> "Axes":
     require(isinstance(loss.mean, float), "a chart is of one policy's loss")
     low, high = np.asarray(loss.quantile([1e-4, 1 - 1e-4]))
     margin = 0.03 * (high - low) or 1.0
-    levels, axes = np.linspace(low - margin, high + margin, 1500), _axes(ax)
+    levels, axes = np.linspace(low - margin, high + margin, 1500), new_axes(ax)
     axes.plot(levels, loss.cdf(levels), drawstyle="steps-post", label="Distribution")
     for name, level, dashes in (
         ("Mean", loss.mean, "--"),
         ("95th percentile", loss.quantile(0.95), ":"),
     ):
         axes.axvline(float(np.asarray(level)), color="grey", linestyle=dashes, label=name)
-    return _labelled(
-        axes, "Distribution of the present value", "Present value", "Chance of this or less"
-    )
+    return labelled(axes, *loss._words(), "Present value", "Chance of this or less")
 
 
-def _axes(ax: "Axes | None") -> "Axes":
-    pyplot = extra("matplotlib.pyplot", "plot") if ax is None else None
-    return ax or pyplot.subplots(figsize=(7, 4), layout="constrained")[1]  # type: ignore[union-attr]
-
-
-def _labelled(axes: "Axes", title: str, across: str, up: str) -> "Axes":
-    axes.set(title=_literal(title), xlabel=_literal(across), ylabel=_literal(up), axisbelow=True)
-    axes.grid(alpha=0.3)
-    axes.spines[["top", "right"]].set_visible(False)
-    if axes.get_yscale() == "linear" and max(map(abs, axes.get_ylim())) > 1000:
-        axes.yaxis.set_major_formatter("{x:,.0f}")
-    if len(axes.get_legend_handles_labels()[1]) > 1:
-        axes.legend()
-    return axes
-
-
-def _literal(text: str) -> str:
-    """Between dollar signs, matplotlib would see mathematics."""
-    return text.replace("$", r"\$")
+def _grounds(frame: pd.DataFrame) -> str:
+    return ", ".join(filter(None, grounds(basis_of(frame))))

@@ -1,38 +1,80 @@
 """A table with sensible digits, for a notebook."""
 
 import html
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
-from acttables.files.stamps import stamped
-from acttables.frames.basis import caption
+from acttables.errors import ActTablesError
+from acttables.files.stamps import LIVES, stamped
+from acttables.frames.basis import Basis, basis_of, caption
+from acttables.frames.columns import source_labels
+from acttables.frames.recognising import table_of
+from acttables.wording.columns import decimals_of
 
 if TYPE_CHECKING:
     from pandas.io.formats.style import Styler
 
+_CAPTION = "caption-side: top; text-align: left; white-space: nowrap"
 _LOOK: Any = [
-    {"selector": "caption", "props": "caption-side: top; text-align: left; white-space: nowrap"},
+    {"selector": "caption", "props": _CAPTION},
     {"selector": "td, th", "props": "text-align: right; font-variant-numeric: tabular-nums"},
 ]
 
 
 def styled(frame: pd.DataFrame) -> "Styler":
     # Stamping checks a life table. The frame itself is shown, since a slice keeps its sums.
-    table, basis = frame, stamped(frame)[1]
-    style = table.style.format(escape="html", na_rep="")
-    for name, values in table.items():
-        if values.dtype.kind == "f":
-            sizes = np.abs(values[np.isfinite(values)].to_numpy(dtype=float))
-            largest, is_whole = sizes.max(initial=0), not np.any(sizes % 1)
-            decimals = 0 if is_whole else 6 if largest <= 1 else 4 if largest < 50 else 2
-            style = style.format(partial(_shown, decimals=decimals), subset=[name], na_rep="")
+    basis = stamped(frame)[1]
+    style = frame.style.format(escape="html", na_rep="")
+    for name, shown in _formats(frame, basis).items():
+        style = style.format(shown, subset=[name], na_rep="")
     style = style.format_index(escape="html", axis=1).format_index(escape="html", axis=0)
     return style.set_caption(html.escape(caption(basis))).set_table_styles(_LOOK)
 
 
-def _shown(value: Any, decimals: int) -> str:
-    """What would round to 0 keeps its first figures."""
-    return f"{value:.2e}" if 0 < abs(value) < 10.0**-decimals else f"{value:,.{decimals}f}"
+def install(shell: Any) -> None:
+    """Have IPython show our frames styled, and any other as it did."""
+    formatter = shell.display_formatter.formatters["text/html"]
+    before = formatter.type_printers.get(pd.DataFrame)
+    if getattr(before, "func", None) is not _as_html:
+        formatter.for_type(pd.DataFrame, partial(_as_html, before))
+
+
+def uninstall(shell: Any) -> None:
+    formatter = shell.display_formatter.formatters["text/html"]
+    (before,) = formatter.pop(pd.DataFrame).args
+    formatter.for_type(pd.DataFrame, before)
+
+
+def _as_html(before: Callable[[pd.DataFrame], str] | None, frame: Any) -> str | None:
+    basis = basis_of(frame)
+    is_summary = basis.get("kind") in LIVES and "age" not in (frame.index.name, *frame.columns)
+    if not basis or is_summary or not frame.columns.is_unique:
+        return before(frame) if before else frame._repr_html_()
+    words = caption(basis)
+    try:
+        if basis.get("kind") in LIVES and {"qx", "lx"} <= set(source_labels(frame)):
+            table_of(frame)
+    except ActTablesError:
+        words += ": since edited or cut"
+    most = pd.get_option("display.max_rows")
+    page: str = frame.to_html(
+        formatters=_formats(frame, basis),
+        na_rep="",
+        notebook=True,
+        max_rows=(pd.get_option("display.min_rows") or most)
+        if most and len(frame) > most
+        else None,
+        max_cols=pd.get_option("display.max_columns"),
+        show_dimensions="truncate",
+    )
+    return page.replace(
+        "<thead>", f'<caption style="{_CAPTION}">{html.escape(words)}</caption><thead>', 1
+    )
+
+
+def _formats(frame: pd.DataFrame, basis: Basis) -> dict[Any, Callable[[Any], str]]:
+    places = zip(frame.columns, decimals_of(frame, basis), strict=True)
+    return {name: f"{{:z,.{k}f}}".format for name, k in places if k is not None}

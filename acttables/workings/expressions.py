@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple
 
 from acttables.notation import Symbol, latex
@@ -21,6 +22,8 @@ class Shown(NamedTuple):
         return Shown(f"({self.text})", rf"\left({self.latex}\right)") if self.is_sum else self
 
     def over(self, other: "Shown") -> "Shown":
+        if other == ONE:
+            return self
         below = f"({other.text})" if " " in other.text else other.text
         return Shown(
             f"{self.bracketed().text} / {below}", rf"\frac{{{self.latex}}}{{{other.latex}}}"
@@ -29,6 +32,9 @@ class Shown(NamedTuple):
     def times(self, other: "Shown") -> "Shown":
         a, b = self.bracketed(), other.bracketed()
         return Shown(f"{a.text} × {b.text}", rf"{a.latex} \times {b.latex}")
+
+
+ONE = Shown("1", "1")
 
 
 def number(value: float) -> Shown:
@@ -44,12 +50,11 @@ def combination(terms: Iterable[tuple[float, Shown]]) -> Shown:
     text = formula = ""
     for size, term in kept:
         is_bare = math.isclose(abs(size), 1, rel_tol=1e-12)
-        part = (
-            (term.bracketed() if size < 0 else term) if is_bare else number(abs(size)).times(term)
-        )
+        part = number(abs(size)) if term == ONE else number(abs(size)).times(term)
+        part = (term.bracketed() if size < 0 else term) if is_bare else part
         sign = " - " if size < 0 else " + "
         text, formula = text + sign + part.text, formula + sign + part.latex
-    is_sum = len(kept) > 1 or any(term.is_sum or size < 0 for size, term in kept)
+    is_sum = len(kept) > 1 or any(size < 0 or (term.is_sum and size == 1) for size, term in kept)
     return Shown(
         text.removeprefix(" + ").strip() or "0", formula.removeprefix(" + ") or "0", is_sum
     )
@@ -63,16 +68,23 @@ class Working:
     _steps: Sequence[Sequence[Shown]]
     _basis: str
 
+    def _said_once(self) -> list[list[Shown]]:
+        """Without a form that repeats the one before it, or a step that repeats another."""
+        steps = (
+            [next(same) for _, same in groupby(step, lambda f: f.text)] for step in self._steps
+        )
+        return list({tuple(step): step for step in steps}.values())
+
     def __repr__(self) -> str:
         lines = []
-        for name, *forms in self._steps:
+        for name, *forms in self._said_once():
             leads = [name.text, *[" " * len(name.text)] * len(forms)]
             lines += [f"{lead} = {form.text}" for lead, form in zip(leads, forms, strict=False)]
         return "\n".join([*lines, f"({self._basis})"])
 
     def _repr_latex_(self) -> str:
         lines = []
-        for name, *forms in self._steps:
+        for name, *forms in self._said_once():
             joint = " = " if sum(len(form.text) for form in forms) < 90 else r" \\[4pt] &= "
             lines.append(f"{name.latex} &= {joint.join(form.latex for form in forms)}")
         # MathJax takes no escapes inside \text, so what would need one is left out.

@@ -161,6 +161,8 @@ class Terms:
             is_paid = isinstance(payments, Annuity) and payments.due
             periods = (ceil if is_paid else floor)((first - flow.start) * payments.m)
             first = float(flow.start + periods / payments.m)
+        if first < self.t - NEAR and isinstance(payments, Insurance):
+            return self._from_within(flow, first + 1 / payments.m)
         begin, end = (show(time - self.t).replace("inf", "∞") for time in (first, last))
         b = "" if payments.amounts.is_level else "b(t) "
         step = "" if payments.m == 1 else f"1/{show(payments.m)}"
@@ -203,6 +205,18 @@ class Terms:
         return Shown(
             f"Σ {text}, over {begin} {lower} t {higher} {end}{by}", rf"\sum_{{{limits}}} {formula}"
         )
+
+    def _from_within(self, flow: Stream, period_end: float) -> Shown:
+        """An insurance from inside one of its periods: the rest of that, and then whole ones."""
+        s, b = show(period_end - self.t), "" if flow.payments.amounts.is_level else "b "
+        q = Symbol(
+            "q", self.age(self.t), "(j)" * bool(getattr(flow.payments, "cause", None)), left_sub=s
+        )
+        rest = Shown(f"{b}v({s}) {q.text()}", rf"{b}v({s})\,{q.formula()}")
+        if period_end > flow.start + flow.term - NEAR:
+            return rest
+        later = self._definition(flow._replace(skip=period_end - flow.start))
+        return combination([(1, rest), (1, later)])
 
     def _span(self, flow: Stream) -> tuple[float, float]:
         begin = max(float(flow.start + flow.skip), self.t)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from acttables.arrays.snapping import NEAR
 from acttables.contracts.contract import Contract, Item
 from acttables.contracts.reserves import method_name, premium_charged
 from acttables.contracts.two_lives import Couple, Cover, Insured, in_state, insured, worth
@@ -12,9 +13,8 @@ from acttables.interest.rates.discount import Discount
 from acttables.notation import Symbol
 from acttables.values.payments import Insurance
 from acttables.values.summation import Lump
-from acttables.workings.expressions import Shown, combination, number
-
-Steps = list[list[Shown]]
+from acttables.workings.expressions import ONE, Shown, combination, number
+from acttables.workings.ratios import Steps
 
 
 def premium(couple: Couple, discount: Discount, **terms: Any) -> Steps:
@@ -64,20 +64,21 @@ def _summed(
         for name, sign in signs.items():
             value = float(worth(item, couple.part(name), discount, t))
             if value:
-                symbols.append((size * sign, Shown.of(_symbol(item, couple, name, t))))
+                symbols.append((size * sign, _symbol(item, couple, name, t)))
                 figures.append((size * sign, number(value)))
     return [combination(symbols), combination(figures)]
 
 
-def _symbol(item: Item, couple: Couple, part: str, t: float) -> Symbol:
+def _symbol(item: Item, couple: Couple, part: str, t: float) -> Shown:
     x, y = (show(float(life.age) + t) for life in couple)
     ages, flow = {"x": x, "y": y}.get(part, f"{x}:{y}"), item.flow
     if isinstance(flow, Lump):
-        return Symbol("E", ages, left_sub=show(float(flow.time) - t))
+        wait = float(flow.time) - t
+        return Shown.of(Symbol("E", ages, left_sub=show(wait))) if wait > NEAR else ONE
     begins = max(float(flow.start + flow.skip), t)
     years, m = float(flow.start + flow.term) - begins, flow.payments.m
     letter = "A" if isinstance(flow.payments, Insurance) else "a" if m == math.inf else "ä"
-    return Symbol(
+    symbol = Symbol(
         letter + "\u0304" * (m == math.inf),
         ages + ":" * (years < math.inf),
         "1" * (part == "x first" or (letter == "A" and years < math.inf))
@@ -87,3 +88,4 @@ def _symbol(item: Item, couple: Couple, part: str, t: float) -> Symbol:
         before="" if flow.payments.amounts.is_level else "I",
         after=f" by {item.cause}" if item.cause else "",
     )
+    return Shown.of(symbol)

@@ -160,9 +160,7 @@ def test_a_couple_on_another_basis(ilt, sult):
 
 def test_a_couple_s_schedule_is_drawn_and_saved(sult, tmp_path):
     years = at.Lives(sult).policy(60, 58, 10, plan="term", status="last").schedule()
-    assert (
-        "from ages 60 and 58" in at.plot(years).get_title(loc="left") + at.plot(years).get_title()
-    )
+    assert "at ages 60 and 58" in at.plot(years).get_title(loc="left") + at.plot(years).get_title()
     at.save(years, tmp_path / "years.xlsx")
     assert at.read(tmp_path / "years.xlsx").equals(years)
 

@@ -3,6 +3,7 @@ import sys
 import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
+from IPython.core.interactiveshell import InteractiveShell
 
 import acttables as at
 
@@ -62,3 +63,45 @@ def test_objects_have_readable_representations(ilt):
     assert repr(at.Bond(100, 0.05, 10, tax=0.2)) == "Bond(100, 0.05, 10, m=2, tax=0.2)"
     assert repr(at.Gompertz(0.001, 1.1)) == "Gompertz(B=0.001, c=1.1)"
     assert repr(ilt.act.loss(65, premium=0)).startswith("Loss(mean=0.439797, std=0.206")
+
+
+def test_charts_name_their_plan_and_their_basis(ilt):
+    policy = ilt.act.policy(40, 20, plan="endowment", amount=1000)
+    for what in (policy.schedule(), policy.loss(5)):
+        assert "20-year endowment of 1,000 at age 40" in at.plot(what).get_title()
+    for what in (policy.schedule(), policy.loss(), ilt.act.cashflows(POLICIES)):
+        assert "Illustrative Life Table, i = 6%, UDD" in at.plot(what).get_title()
+
+
+def test_select_rates_are_drawn_and_exits_are_not_called_mortality():
+    select = at.load("standard-select")
+    year_two = select.act.plot().lines[2].get_xydata()[0]
+    assert year_two.tolist() == [21, select.loc[20, "q[x]+1"]]
+    axes = at.load("standard-service").act.plot()
+    assert "mortality" not in axes.get_title()
+    assert len(axes.lines) == 5
+
+
+def test_one_extra_payment_does_not_flatten_a_loan():
+    loan = at.amortize(200_000, 0.05, 20, m=12, extra={60: 50_000})
+    axes = at.plot(loan)
+    assert axes.get_ylim()[1] < 2 * loan["payment"][1]
+    assert axes.texts[0].get_text().startswith(f"{loan['payment'][60]:,.0f}")
+
+
+def test_the_extension_styles_our_frames_and_no_others(ilt):
+    shell = InteractiveShell.instance()
+
+    def page(frame):
+        return shell.display_formatter.format(frame)[0]["text/html"]
+
+    shell.display_formatter.active_types = shell.display_formatter.format_types
+    shell.run_line_magic("load_ext", "acttables")
+    assert "Illustrative Life Table, i = 6%, UDD" in page(ilt)
+    assert "97,957.83" in page(ilt)
+    assert "2,842.12" in page(ilt.act.schedule(40, 20, plan="endowment", amount=100_000))
+    assert "since edited" in page(ilt.assign(qx=0.5))
+    for other in (POLICIES, ilt.describe()):
+        assert page(other) == other._repr_html_()
+    shell.run_line_magic("unload_ext", "acttables")
+    assert page(ilt) == ilt._repr_html_()

@@ -106,3 +106,31 @@ def test_other_tables_are_shown_in_their_own_terms(ilt):
 def test_an_array_has_no_one_working(ilt):
     with pytest.raises(at.ActTablesError, match="one value"):
         ilt.act.explain.a_x([60, 65])
+
+
+@pytest.mark.parametrize("t", [0, 0.3, 7.5, 19.5, 20])
+@pytest.mark.parametrize(
+    "terms",
+    [
+        {},
+        {"method": "fpt", "m": 4},
+        {"m": 12, "benefit_m": 2, "expenses": at.Expenses(initial=5, renewal=1)},
+        {"method": "zillmer", "expenses": at.Expenses(initial=5, initial_pct=0.3)},
+        {"method": "retrospective", "premium": 30},
+    ],
+)
+def test_a_working_has_no_negative_time_no_0E_and_no_line_twice(ilt, terms, t):
+    terms = terms | {"plan": "endowment", "amount": 1000}
+    workings = [ilt.act.explain.reserve(40, t, 20, **terms)]
+    if "method" not in terms:
+        workings += [at.Lives(ilt).policy(40, 45, 20, **terms).explain.reserve(t)]
+    for working in workings:
+        check_the_arithmetic(working)
+        assert not re.search(r"(?<![\d.])0E|-[\d.]+ ≤|= (.+)\n += \1\n", repr(working))
+
+
+def test_between_anniversaries_a_reserve_comes_back_from_the_next(ilt):
+    text = repr(ilt.act.explain.reserve(35, 10.5, amount=1000, method="fpt"))
+    assert "α = 1000 × (M_35 - M_36) / (N_35 - N_36)" in text
+    assert "β = 1000 × M_36 / N_36" in text
+    assert "v^0.5 × (1000 × 0.5q_45.5 + 0.5p_45.5 × 11V^FPT_35)" in text
