@@ -9,6 +9,7 @@ from acttables.errors import ActTablesError as ActTablesError, ActTablesWarning 
 from acttables.frames.adjusting import blend as blend
 from acttables.frames.decrement.making import decrement_table as decrement_table
 from acttables.frames.life.making import life_table as life_table
+from acttables.frames.period.making import period_table as period_table
 from acttables.frames.select.making import select_table as select_table
 from acttables.interest.annuities.tables import (
     interest_constants as interest_constants,

@@ -69,6 +69,9 @@ def choose(what: str, given: Hashable, known: Iterable[str]) -> str:
     names = list(known)
     if isinstance(given, str) and given in names:
         return given
+    # Case tells symbols apart, as it does a_x from A_x.
+    for name in (name for name in names if name.replace("_", "") == given):
+        return name
     spellings = {_plain(name): name for name in names}
     spelling = _plain(str(given))
     if isinstance(given, str) and spelling in spellings:

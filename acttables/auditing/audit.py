@@ -1,20 +1,22 @@
 """Finding a printed table in a file, working out its basis, and listing its misprints."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from acttables.auditing import blame
-from acttables.auditing.figures import Figures, figures_of, tidy
-from acttables.auditing.interest import interest_audits
-from acttables.auditing.recomputing import best_model, misses
-from acttables.auditing.relations import relations
-from acttables.auditing.report import Audit, Finding, agreed, report
+from acttables.auditing.exits import exit_audits
+from acttables.auditing.factors import factor_audits
+from acttables.auditing.figures import figures_of
+from acttables.auditing.grid import unstacked
+from acttables.auditing.interest import RATE, interest_audits
+from acttables.auditing.lives import audit_of_lives
+from acttables.auditing.report import Audit, combined
 from acttables.errors import require
+from acttables.files.grids.numerals import number
 from acttables.files.grids.opening import File, name_of, naming, sheets_of
+from acttables.files.grids.sheet import Sheet
 from acttables.interest.rates.level import single_rate
 from acttables.interest.rates.time_value import Rate
 from acttables.reading.finding.blocks import Block, Column, blocks_in
@@ -25,10 +27,11 @@ from acttables.vocabulary import Pick
 
 
 def audit(path_or_frame: File, i: Rate | None = None, *, pick: Pick | None = None) -> Audit:
-    """Check someone's life, commutation or interest table, cell by cell.
+    """Check someone's life, select, service, factor or interest table, cell by cell.
 
     It works out the table's rate and conventions, and lists each cell that rounding cannot explain.
-    `i` is the rate that the table should be at, and `pick` is as in `read`.
+    `i` is the rate that the table should be at, and `pick` is as in `read`: without it,
+    every table in the file is checked.
 
     Examples
     --------
@@ -40,23 +43,31 @@ def audit(path_or_frame: File, i: Rate | None = None, *, pick: Pick | None = Non
     """
     rate = None if i is None else single_rate(i)
     with naming(path_or_frame), np.errstate(all="ignore"):
-        found = []
-        for sheet in map(without_column_numbers, sheets_of(path_or_frame)):
-            lives = [table for block in blocks_in(sheet) for table in _life_tables(block, rate)]
-            found += lives or [
-                Found.of("interest", block, block.age, partial(_built, work))
-                for block, work in interest_audits(sheet, rate)
-            ]
+        sheets = (each for sheet in sheets_of(path_or_frame) for each in unstacked(sheet))
+        found = [table for sheet in sheets for table in _tables_in(sheet, rate, pick)]
         require(
             len(found) > 0, "no table was found that has columns such as lx, Dx or (1+i)^n to check"
         )
         tables = labelled(found, name_of(path_or_frame))
-        result: Audit = tables[picked(tables, pick)].build().table
-        require(
-            len(result.checked) > 0,
-            f"nothing ties its columns together: {', '.join(result.unchecked)}",
-        )
-    return result
+        labels = list(tables) if pick is None else [picked(tables, pick)]
+        audits: dict[str, Audit] = {label: tables[label].build().table for label in labels}
+        done = {label: each for label, each in audits.items() if each.checked}
+        loose = ", ".join(audits[labels[0]].unchecked)
+        require(len(done) > 0, f"nothing ties its columns together: {loose}")
+    return combined(done, [k for k in labels if k not in done]) if labels[1:] else done[labels[0]]
+
+
+def _tables_in(sheet: Sheet, i: float | None, pick: Pick | None) -> list[Found]:
+    """A table of factors is checked at all its rates together, unless one of them is picked."""
+    is_rate = isinstance(pick, str) and np.isfinite(number(pick))
+    works = ([] if is_rate else list(factor_audits(sheet, i))) or list(exit_audits(sheet))
+    sheet = without_column_numbers(sheet)
+    blocks = [] if works else [b for b in blocks_in(sheet) if not RATE.match(b.age.heading)]
+    lives = [table for block in blocks for table in _life_tables(block, i)]
+    return lives or [
+        Found.of("interest", block, block.age, partial(_built, work))
+        for block, work in works or interest_audits(sheet, i)
+    ]
 
 
 def _built(work: Callable[[], Audit]) -> Built:
@@ -76,63 +87,6 @@ def _life_tables(block: Block, i: float | None) -> Iterator[Found]:
             "life",
             block,
             group[0],
-            partial(_built, partial(_of_lives, replace(block, columns=tuple(group)), i)),
+            partial(_built, partial(audit_of_lives, replace(block, columns=tuple(group)), i)),
             name,
         )
-
-
-def _of_lives(block: Block, given: float | None) -> Audit:
-    require(np.diff(block.ages) > 0, "age {age} is repeated or out of order", age=block.ages[1:])
-    first = int(block.ages[0])
-    known: dict[Column, Figures] = {}
-    for column in block.columns:
-        figures = figures_of(block, column, {other.kind for other in known.values()})
-        known |= {column: figures} if figures else {}
-    columns = list(known.values())
-    printed = {
-        column: replace(column, values=column.values.copy(), half=column.half.copy())
-        for column in columns
-    }
-
-    every = relations(columns)
-    i = agreed(blame.rate_of(every), given)
-    held = blame.kept(every, i)
-    conventions: dict[str, object] = dict(r.choice for r in held if r.choice)
-    mended = list(blame.mend(held, i))
-    conventions = _origin(columns, first, i) | conventions
-    name, model = best_model(columns, first, i, conventions)
-
-    cells = {(c, row): c.values[row] for c, row in mended if c not in model}
-    for c, expected in model.items():
-        cells |= {(c, row): expected[row] for row in misses(printed[c], expected).tolist()}
-    checked = {*model, *(c for relation in held for c, _ in relation.cells)}
-    for column, c in known.items():
-        # Text among the numbers.
-        for row in (
-            (block.ages[np.isinf(column.values)] - first).astype(int) if c in checked else ()
-        ):
-            cells[c, row] = model[c][row] if c in model else math.nan
-    findings: list[Finding] = [
-        (
-            first + row,
-            c.name,
-            tidy(printed[c].values[row], printed[c], row, 3),
-            tidy(value, printed[c], row),
-        )
-        for (c, row), value in cells.items()
-    ]
-    used = [column for column, figures in known.items() if figures in checked]
-    return report(block, i, conventions | ({"table": name} if name else {}), findings, used)
-
-
-def _origin(columns: list[Figures], first_age: int, i: float | None) -> dict[str, object]:
-    """The age that Dx is discounted to."""
-    given = {column.kind: column.values for column in columns}
-    if not i or "D" not in given or "l" not in given:
-        return {}
-    origins = (
-        first_age + np.arange(given["D"].size) + np.log(given["D"] / given["l"]) / math.log1p(i)
-    )
-    origins = origins[np.isfinite(origins)]
-    origin = float(np.median(origins[: origins.size // 2 + 1])) if origins.size else math.nan
-    return {"origin": round(origin)} if abs(origin - np.round(origin)) < 0.01 else {}

@@ -1,7 +1,7 @@
 """Which relations a table keeps, at what rate, and which single cells explain those it breaks."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +9,12 @@ import numpy as np
 from acttables.arrays import Floats, Mask, Real
 from acttables.arrays.roots import bisect
 from acttables.auditing.figures import Figures
-from acttables.auditing.relations import COMPLETE, Relation
+from acttables.auditing.relations import Relation
+from acttables.interest.annuities.rate_of_table import digits_in, roundings
 
 Cell = tuple[Figures, int]
 
-_KEPT = 0.75
+_KEPT, _NEARLY_ALL = 0.75, 0.9
 
 
 class Test(NamedTuple):
@@ -66,16 +67,14 @@ def needs_rate(relation: Relation) -> bool:
 def rate_of(relations: Sequence[Relation]) -> float | None:
     """The roundest rate at which the most relations hold."""
     dependent = [relation for relation in relations if needs_rate(relation)]
-    guesses = {
-        round(rate, k) for r in dependent for rate in _solved(r) for k in (2, 3, 4, 5, 7, 12)
-    }
+    guesses = {each for r in dependent for rate in _solved(r) for each in roundings(rate)}
     scores = {i: sum(Test.of(r, 1 / (1 + i)).passes for r in dependent) for i in guesses}
     if not scores or not any(
         needs_rate(r) for r in kept(dependent, max(scores, key=scores.__getitem__))
     ):
         return None
     good = [i for i, score in scores.items() if score >= 0.98 * max(scores.values())]
-    return min(good, key=lambda i: (len(repr(abs(i))) if i else 0, -scores[i])) + 0.0
+    return min(good, key=lambda i: (digits_in(i), -scores[i])) + 0.0
 
 
 def kept(relations: Sequence[Relation], i: float | None) -> list[Relation]:
@@ -93,10 +92,29 @@ def kept(relations: Sequence[Relation], i: float | None) -> list[Relation]:
         test.relation
         for test in tests
         if test.size > 1
-        and test.passes >= min(_KEPT * test.size, test.size - 2)
+        and test.passes
+        >= min((_NEARLY_ALL if test.relation.doubtful else _KEPT) * test.size, test.size - 2)
         and test.passes > 1
-        if test.relation.choice is None or test.relation.choice in set(best.values()) - {COMPLETE}
+        if test.relation.choice is None or test.relation.choice in best.values()
     ]
+
+
+def unreconciled(
+    relations: Sequence[Relation], checked: Collection[Figures], i: float | None
+) -> dict[Cell, float]:
+    """Of each column that keeps none of its relations with sound ones: a cell, and its due."""
+    found: dict[Figures, tuple[int, float]] = {}
+    for relation in (
+        r for r in relations if not r.doubtful and (i is not None or not needs_rate(r))
+    ):
+        loose = {c for c, _ in relation.cells if c not in checked and not c.is_assumed}
+        test = Test.of(relation, 1 / (1 + (i or 0)))
+        if (len(loose) == 1 or not checked) and test.size > 2 and test.is_broken.any():
+            k = next(k for k, (column, _) in enumerate(relation.cells) if column in loose)
+            (column, later), j = relation.cells[k], int(np.argmax(test.is_broken))
+            due = column.values[j + later] - test.residual[j] / test.slopes[k, j]
+            found.setdefault(column, (j + later, due))
+    return {(column, row): due for column, (row, due) in found.items()}
 
 
 def mend(relations: Sequence[Relation], i: float | None) -> Iterator[Cell]:
@@ -110,6 +128,7 @@ def mend(relations: Sequence[Relation], i: float | None) -> Iterator[Cell]:
             for row in np.flatnonzero(test.is_broken)
             if not any((c, int(row) + k) in done for c, k in test.relation.cells)
             for column, later in test.relation.cells
+            if not column.is_assumed
         }
         if not suspects:
             return
@@ -130,7 +149,12 @@ def _case(cell: Cell, tests: Sequence[Test]) -> tuple[tuple[float, ...], float, 
     for test in tests:
         for k, (other, later) in enumerate(test.relation.cells):
             j = row - later
-            if other is column and j >= 0 and np.isfinite(test.residual[j]) and test.slopes[k, j]:
+            if (
+                other is column
+                and 0 <= j < column.values.size
+                and np.isfinite(test.residual[j])
+                and test.slopes[k, j]
+            ):
                 centre = column.values[row] - test.residual[j] / test.slopes[k, j]
                 width = (
                     1.02 * (test.errors[:, j].sum() - test.errors[k, j]) / abs(test.slopes[k, j])
@@ -172,4 +196,5 @@ def _solved(relation: Relation) -> list[float]:
 
 
 def _later(values: Floats, ages: int) -> Floats:
-    return np.append(values[ages:], np.full(min(ages, values.size), np.nan))
+    rows = np.arange(values.size) + ages
+    return np.where((rows >= 0) & (rows < values.size), values.take(rows, mode="clip"), np.nan)

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
@@ -13,11 +14,25 @@ from acttables.reading.finding import words
 from acttables.reading.finding.blocks import Block, Column
 
 _HEADING = re.compile(
-    r"""(?P<scale>1000)?[\s_*×]*(?P<left>\d{1,2})?_?(?P<letter>adue|aa|[äaAEqQlLdpeDNSCMRT])
-    [\s_(]*[xX](?P<other>[_:,]?x\+?(?P<older>\d*))?\)?(?:[_:](?P<term>\d+)\|?)?""",
+    r"""(?P<scale>1000)?[\s_*×]*(?P<left>\d{1,2})?_?(?P<letter>adue|aa|[äaAEqQlLdpeDNSCMRTm])
+    (?P<second>2)?[\s_(]*
+    (?:\[x(?:\s*[-−]\s*(?P<back>\d+))?\](?P<select>\s*\+\s*\d+|)
+      |[xX](?:\s*\+\s*(?P<ahead>\d+)|(?P<other>[_:,]?x\+?(?P<older>\d*))?))
+    \)?(?:[_:](?P<term>\d+)[|⌉]?)?""",
     re.VERBOSE,
 )
 _LETTERS = {"adue": "ä", "aa": "ä", "Q": "q"}
+_NAMES = {
+    r"e(x_?complete|[̊°o]_?x)": "e°",
+    r"12_?\s*(adue|ä)\(?12\)?_?x": "12ä",
+    r"UDx|D.factor": "D",
+    r"Nx_ring|UNx|N[̊°]_?x": "N°",
+    r"Mx_bar|UMx|M̄_?x": "M̄",
+    r"Rx_bar|R.factor": "R̄",
+    r"[Rr]emainder": "remainder",
+    r"[Ll]ife.[Ee]state": "life_estate",
+    r"[Aa]nnuity": "annuity",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,30 +40,40 @@ class Figures:
     """`values` has a place for every age from the first; `half` is half a unit in its last digit.
 
     `kind` is the symbol's letter, "2A" for a second moment, and `term` is the n of nE or of a_x:n.
-    On two lives, the second is `older` by so many years.
+    On two lives, the second is `older` by so many years. A select column is for so many years
+    `since` selection. In the row for x, a column's own x is x + `ahead`.
     """
 
     name: str
     kind: str
-    term: int | None
-    scale: float
     values: Floats
     half: Floats
+    term: int | None = None
+    scale: float = 1
     older: int | None = None
+    since: int | None = None
+    ahead: int = 0
+
+    @property
+    def is_assumed(self) -> bool:
+        """Whether it stands for an assumption, and not for anything printed."""
+        return not self.name
 
 
 def figures_of(block: Block, column: Column, kinds_so_far: set[str]) -> Figures | None:
     meaning = _meaning(column, kinds_so_far)
-    if meaning is None:
+    if meaning is None or not column.numbers.size:
         return None
-    kind, term, scale, older = meaning
-    if scale == 1 and kind in ("q", "A", "2A", "E") and np.median(column.numbers) > 1:
-        scale = 1000
-    places = (block.ages - block.ages.min()).astype(np.intp)
+    middle = np.median(column.numbers)
+    if meaning["kind"] in ("q", "A", "2A", "E") and middle > 1:
+        meaning["scale"] = 1000
+    if meaning["kind"] == "a" and 0.4 < middle < 0.6 and not meaning.get("term"):
+        meaning["kind"] = "lived"
+    places, scale = (block.ages - block.ages.min()).astype(np.intp), meaning.get("scale", 1)
     values, half = np.full((2, places.max() + 1), np.nan)
     values[places] = np.where(np.isfinite(column.values), column.values, np.nan) / scale
     half[places] = half_units(column.values) / scale
-    return Figures(column.heading, kind, term, scale, values, half, older)
+    return Figures(column.heading, values=values, half=half, **meaning)
 
 
 def half_units(values: Floats) -> Floats:
@@ -63,6 +88,12 @@ def half_units(values: Floats) -> Floats:
         by_figures = 10.0 ** (np.floor(np.log10(np.abs(values))) + 1 - figures[0])
     is_by_figures = figures[1] > decimals[1] and figures[0] > 2 and decimals[0] > 0
     unit = np.minimum(by_figures, 1.0) if is_by_figures else 10.0 ** -decimals[0]
+    # Some printers give so many figures, but never more than so many decimals.
+    finest = [
+        max(-int(number.exponent), 0) for number in shown if len(number.digits) < figures[0] - 1
+    ]
+    if is_by_figures and len(finest) > 4:
+        unit = np.maximum(unit, 10.0 ** -max(max(-int(n.exponent), 0) for n in shown))
     # Figures that were never rounded may still have been worked in single precision.
     return np.asarray(
         unit / 2 + (1e-7 if figures[0] > 13 else 1e-13) * np.nan_to_num(np.abs(values), posinf=0)
@@ -79,29 +110,40 @@ def _usual(counts: list[int]) -> tuple[int, int]:
     return most, tally[most]
 
 
-def _meaning(
-    column: Column, kinds_so_far: set[str]
-) -> tuple[str, int | None, float, int | None] | None:
+def _meaning(column: Column, kinds_so_far: set[str]) -> dict[str, Any] | None:
     for text in column.own:
-        parts = _HEADING.fullmatch(text)
-        if parts:
-            kind, left = _LETTERS.get(parts["letter"], parts["letter"]), parts["left"]
-            if kind == "L" and "l" not in kinds_so_far:
-                kind = "l"
-            if (kind, left) == ("A", "2"):
-                kind, left = "2A", None
-            if kind == "E" and left is None:
-                kind = "e"
-            term = left or parts["term"]
-            is_known = kind == "E" if left else kind in "aäA" or term is None
-            older = int(parts["older"] or 0) if parts["other"] else None
-            if not is_known or (older is not None and kind not in ("ä", "a", "A", "2A")):
-                return None
-            return kind, int(term) if term else None, 1000 if parts["scale"] else 1, older
+        for kind in (kind for names, kind in _NAMES.items() if re.fullmatch(names, text)):
+            return {"kind": kind}
+        if parts := _HEADING.fullmatch(text):
+            return _of_symbol(parts, kinds_so_far)
     role = next(filter(None, map(words.symbol, column.own)), None)
     if role in ("qx", "lx", "dx", "px"):
-        return role[0], None, words.per(" | ".join(column.own)) or 1, None
+        return {"kind": role[0], "scale": words.per(" | ".join(column.own)) or 1}
     return None
+
+
+def _of_symbol(parts: re.Match[str], kinds_so_far: set[str]) -> dict[str, Any] | None:
+    kind, left = _LETTERS.get(parts["letter"], parts["letter"]), parts["left"]
+    if kind == "L" and "l" not in kinds_so_far:
+        kind = "l"
+    if kind == "A" and "2" in (left, parts["second"]):
+        kind, left = "2A", None
+    if kind == "E" and left is None:
+        kind = "e"
+    term = left or parts["term"]
+    is_known = kind == "E" if left else kind in "aäA" or term is None
+    older = int(parts["older"] or 0) if parts["other"] else None
+    if not is_known or (older is not None and kind not in ("ä", "a", "A", "2A")):
+        return None
+    since = None if parts["select"] is None else int(parts["select"].replace(" ", "") or 0)
+    return {
+        "kind": kind,
+        "term": int(term) if term else None,
+        "scale": 1000 if parts["scale"] else 1,
+        "older": older,
+        "since": since,
+        "ahead": int(parts["ahead"] or 0) - int(parts["back"] or 0),
+    }
 
 
 def tidy(value: float, column: Figures, row: int, more: int = 0) -> float:

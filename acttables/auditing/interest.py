@@ -12,7 +12,13 @@ from acttables.auditing.figures import Figures, half_units, tidy
 from acttables.auditing.recomputing import misses
 from acttables.auditing.report import Audit, agreed, report
 from acttables.files.grids.sheet import Sheet
-from acttables.interest.annuities.rate_of_table import best_rate, functions_at
+from acttables.interest.annuities.rate_of_table import (
+    Fit,
+    best_rate,
+    digits_in,
+    functions_at,
+    roundings,
+)
 from acttables.interest.rates.level import Interest
 from acttables.interest.rates.percent import percent
 from acttables.printing.quantities import BY_RATE, by_rate
@@ -22,7 +28,9 @@ from acttables.reading.finding.terms import check_terms, term_blocks
 Functions = dict[Column, tuple[str, Floats]]
 
 _M = re.compile(r"^\W*[mp]\W*$")
-_RATE = re.compile(r"^\W*(i|(interest.)?rate(.?(pct|percent))?)\W*$", re.IGNORECASE)
+RATE = re.compile(
+    r"^\W*(i|(interest.|payout.)?rate(.?(pct|percent))?|percent|payout)\W*$", re.IGNORECASE
+)
 _RATES = np.arange(1, 6001) / 20_000
 _TIMES = (1, 2, 3, 4, 6, 12, 26, 52, 365, math.inf)
 
@@ -31,7 +39,7 @@ def interest_audits(sheet: Sheet, i: float | None) -> Iterator[tuple[Block, Call
     for blocks, work in (
         (term_blocks(sheet), _by_term),
         (term_blocks(sheet, _M), _by_m),
-        ([b for b in term_blocks(sheet, _RATE) if np.all(np.diff(b.ages) > 0)], _by_rate),
+        ([b for b in term_blocks(sheet, RATE) if np.all(np.diff(b.ages) > 0)], _by_rate),
     ):
         yield from ((block, partial(work, block, i)) for block in blocks)
         if blocks:
@@ -40,18 +48,39 @@ def interest_audits(sheet: Sheet, i: float | None) -> Iterator[tuple[Block, Call
 
 def _by_term(block: Block, given: float | None) -> Audit:
     check_terms(block)
+    if np.any(block.ages % 1) and len((other := _by_rate(block, given)).checked) > 1:
+        return other  # a table by rate, that stands under those by term
     fits = {c: fit for c in block.columns if (fit := best_rate(block.ages, c.values))}
     rates = [fit.i for fit in fits.values()]
     is_one_rate = bool(rates) and max(rates) - min(rates) < 2e-4
-    i = agreed(min(rates, key=lambda rate: len(repr(rate))), given) if is_one_rate else None
+    i = agreed(_rate_of(block, fits), given) if is_one_rate else None
+    fits = {c: fit._replace(i=i or _rate_of(block, {c: fit})) for c, fit in fits.items()}
     functions = {
         column: (
             fit.function + f" at {percent(fit.i)}" * (i is None),
-            functions_at(fit.i if i is None else i, block.ages)[fit.function],
+            functions_at(fit.i, block.ages)[fit.function],
         )
         for column, fit in fits.items()
     }
     return _compared(block, i, functions)
+
+
+def _rate_of(block: Block, fits: dict[Column, Fit]) -> float:
+    """The roundest rate that gives all but a few of the cells that any rate gives."""
+    first = next(iter(fits.values())).i
+    rates = np.array([*(i for fit in fits.values() for i in roundings(fit.i))])
+
+    def matches(rates: Floats) -> Floats:
+        every = functions_at(rates[:, np.newaxis], block.ages)
+        return np.asarray(sum(_matches(c, every[fit.function]) for c, fit in fits.items()))
+
+    for width in 10.0 ** -np.arange(4, 11):
+        near = first + width * np.linspace(-1, 1, 41)
+        first = float(np.median(near[(count := matches(near)) == count.max()]))
+    rates = np.append(rates, roundings(first))
+    count = matches(rates)
+    good = np.flatnonzero(count >= 0.93 * count.max())
+    return float(rates[min(good, key=lambda k: (digits_in(rates[k]), -count[k]))])
 
 
 def _by_m(block: Block, given: float | None) -> Audit:
@@ -97,7 +126,7 @@ def _recognised(block: Block, candidates: dict[str, Floats]) -> Functions:
 def _compared(block: Block, i: float | None, functions: Functions) -> Audit:
     findings = []
     for column, (name, expected) in functions.items():
-        figures = Figures(column.heading, name, None, 1, column.values, half_units(column.values))
+        figures = Figures(column.heading, name, column.values, half_units(column.values))
         printed = np.where(np.isfinite(column.values), column.values, np.nan)
         findings += [
             (block.ages[k], column.heading, printed[k], tidy(expected[k], figures, k))

@@ -1,6 +1,7 @@
 """A printed life table worked out afresh, which settles its very last digits."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache
 from itertools import product
 from typing import Any
 
@@ -22,7 +23,7 @@ _MOST_FAILURES = 3
 
 
 def best_model(
-    columns: Sequence[Figures], first_age: int, i: float | None, conventions: Mapping[str, object]
+    columns: Sequence[Figures], first_age: int, i: float | None, conventions: Mapping[str, Any]
 ) -> tuple[str | None, Model]:
     """The name of a built-in table that it is, if any; and the columns that come out to the digit.
 
@@ -32,11 +33,14 @@ def best_model(
     def model(frame: pd.DataFrame) -> Model:
         return _model(frame, columns, first_age, i, conventions)
 
+    columns = [column for column in columns if column.since is None and not column.ahead]
+    if not columns:
+        return None, {}
     given = {column.kind: column for column in columns if column.term is None}
     source = given.get("l") or given.get("q")
     if source is None:
         # With no lives to go by, it takes two columns of values to show which table it is.
-        models = ((frame.act.basis["name"], model(frame)) for frame in _built_in().values())
+        models = ((frame.act.basis["name"], model(frame)) for frame in built_in().values())
         return next(((name, found) for name, found in models if len(found) > 1), (None, {}))
     for frame in _standards(source, first_age):
         if source in _model(frame, [source], first_age, None, {}):
@@ -53,13 +57,14 @@ def misses(column: Figures, expected: Floats) -> Ints:
     return np.flatnonzero(np.abs(column.values - expected) > 1.001 * column.half)
 
 
-def _built_in() -> dict[str, pd.DataFrame]:
+@cache
+def built_in() -> dict[str, pd.DataFrame]:
     frames = {name: load(name) for name in data.names()}
     return {name: frame for name, frame in frames.items() if frame.act.basis["kind"] == "life"}
 
 
 def _standards(source: Figures, first_age: int) -> Iterator[pd.DataFrame]:
-    for name, frame in _built_in().items():
+    for name, frame in built_in().items():
         own = frame["lx"].reindex(first_age + np.arange(source.values.size)).to_numpy()
         ratios = (source.values / own)[np.isfinite(source.values / own)]
         if ratios.size:
@@ -112,7 +117,7 @@ def _model(
     columns: Sequence[Figures],
     first_age: int,
     i: float | None,
-    chosen: Mapping[str, object],
+    chosen: Mapping[str, Any],
 ) -> Model:
     known: dict[str, Any] = {
         name: chosen[name] for name in ("origin", "deaths", "sums") if name in chosen
@@ -135,13 +140,11 @@ def _model(
     return model
 
 
-def _quantity(
-    column: Figures, chosen: Mapping[str, object]
-) -> tuple[str, dict[str, object]] | None:
+def _quantity(column: Figures, chosen: Mapping[str, Any]) -> tuple[str, dict[str, Any]] | None:
     kind, n = column.kind, column.term
-    if kind in "ldDNSCMR":
+    if len(kind) == 1 and kind in "ldDNSCMR":
         return f"{kind}x", {}
-    terms: dict[str, dict[str, object]] = {
+    terms: dict[str, dict[str, Any]] = {
         "q": {},
         "p": {},
         "e": {},

@@ -1,8 +1,9 @@
 """What an audit found."""
 
 import html
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,19 +27,24 @@ class Audit:
         Those that it was found to follow, as `printed` names them.
     findings
         A row for each cell that rounding cannot explain: `age` (in an interest table, the term),
-        `column`, `printed` and `expected`.
+        `column`, `printed` and `expected`; and of several tables, which `table`.
     checked, unchecked
         The headings of the columns that could be checked, and of those that could not.
+    unreconciled
+        Those that are wrong throughout. Each is one finding, at the first age that shows it.
     """
 
     i: float | None
-    conventions: Mapping[str, object]
+    conventions: Mapping[str, Any]
     findings: pd.DataFrame
     checked: tuple[str, ...]
     unchecked: tuple[str, ...]
+    unreconciled: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
-        cells = [] if self.findings.empty else ["", self._shown().to_string(index=False)]
+        cells = (
+            [] if self.findings.empty else ["", self._shown().to_string(index=False, max_rows=200)]
+        )
         return "\n".join([*self._summary(), *cells])
 
     def _repr_html_(self) -> str:
@@ -57,11 +63,34 @@ class Audit:
         ]
         return [
             *filter(None, lines),
+            *(
+                f"The column {name} disagrees with the others throughout"
+                for name in self.unreconciled
+            ),
             *([f"Not checked: {', '.join(self.unchecked)}"] if self.unchecked else []),
         ]
 
     def _shown(self) -> pd.DataFrame:
         return self.findings.map(lambda cell: f"{cell:.15g}" if isinstance(cell, float) else cell)
+
+
+def combined(audits: Mapping[str, Audit], skipped: Sequence[str] = ()) -> Audit:
+    """Several tables' reports as one, with the rate and the conventions that they share."""
+    first, *others = every = list(audits.values())
+    parts = [each.findings.assign(table=label) for label, each in audits.items()]
+    findings = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
+    shared = {
+        name: value
+        for name, value in first.conventions.items()
+        if all(other.conventions.get(name) == value for other in others)
+    }
+
+    def of_any(part: str) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for each in every for name in getattr(each, part)))
+
+    i = first.i if all(other.i == first.i for other in others) else None
+    unchecked = (*of_any("unchecked"), *(f"the table {label}" for label in skipped))
+    return Audit(i, shared, findings, of_any("checked"), unchecked, of_any("unreconciled"))
 
 
 def agreed(found: float | None, given: float | None) -> float | None:
@@ -73,7 +102,7 @@ def agreed(found: float | None, given: float | None) -> float | None:
 def report(
     block: Block,
     i: float | None,
-    conventions: dict[str, object],
+    conventions: dict[str, Any],
     findings: list[Finding],
     checked: list[Column],
 ) -> Audit:

@@ -35,6 +35,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--figures", metavar="N", type=int, help="significant figures for every column"
     )
+    parser.add_argument("--range", metavar="ROWS", help="the ages or terms, such as 1-100")
     add_reading(parser)
 
 
@@ -46,7 +47,7 @@ def run(given: argparse.Namespace) -> None:
     require(given.table is not None or not stray, f"--{next(iter(stray), '')} goes with --table")
     table = None if given.table is None else table_of(given, given.table, **reading)
     options = chosen(given, "i", "radix", "origin", "deaths", "sums", "decimals", "figures")
-    page = printing.printed(given.layout, table, **options)
+    page = printing.printed(given.layout, table, rows=given.range, **options)
     if given.output is None:
         print(page, end="")
     else:

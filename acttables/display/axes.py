@@ -24,6 +24,8 @@ def labelled(axes: "Axes", title: str, basis: str, across: str, up: str) -> "Axe
     axes.spines[["top", "right"]].set_visible(False)
     if axes.get_yscale() == "linear" and max(map(abs, axes.get_ylim())) > 1000:
         axes.yaxis.set_major_formatter("{x:,.0f}")
+    if max(map(abs, axes.get_xlim())) > 5000:
+        axes.xaxis.set_major_formatter("{x:,.0f}")
     if len(axes.get_legend_handles_labels()[1]) > 1:
         axes.legend(fontsize=9)
     return axes

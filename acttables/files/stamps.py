@@ -55,6 +55,7 @@ def _is_as_made(frame: pd.DataFrame, check: str | None) -> bool:
 def rates_check(frame: pd.DataFrame) -> str:
     """Tells, when rates and survivors disagree, whether it is the rates that were edited."""
     names = [name for name in frame.columns if str(name).startswith(("qx", "q[x]", "exact_"))]
+    names += ["ax"] if "open_age" in basis_of(frame) and "ax" in frame else []
     rates = frame[names].apply(pd.to_numeric, errors="coerce").to_numpy(dtype=np.float32)
     return hashlib.sha256(np.nan_to_num(rates, nan=-1).astype("<f4").tobytes()).hexdigest()[:12]
 

@@ -111,7 +111,7 @@ def blend(
     parts = [table_of(frame) for frame in frames]
     for part in parts:
         require(
-            type(part) is Table or len(part.basis.get("causes", ())) == 1,
+            part.KIND == Table.KIND or len(part.basis.get("causes", ())) == 1,
             f"{title(part.basis)} is not an ordinary life table: blend what .act.select(x), "
             ".act.ultimate() or .act.single_decrement(cause) gives",
         )

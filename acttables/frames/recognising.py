@@ -11,6 +11,7 @@ import pandas as pd
 from acttables.frames.basis import KEY, Basis
 from acttables.frames.decrement.table import DecrementTable
 from acttables.frames.life.table import Table
+from acttables.frames.period.table import PeriodTable
 from acttables.frames.select.table import SelectTable
 
 REMEMBERED = 64
@@ -63,7 +64,9 @@ def _remember(known: dict[Any, Any], key: Hashable, value: Table | _Seen) -> Non
 
 
 def kind_of(frame: pd.DataFrame) -> type[Table]:
-    return next((kind for kind in (SelectTable, DecrementTable) if kind.is_in(frame)), Table)
+    return next(
+        (kind for kind in (SelectTable, DecrementTable, PeriodTable) if kind.is_in(frame)), Table
+    )
 
 
 def _content(frame: pd.DataFrame) -> tuple[Hashable, ...] | None:

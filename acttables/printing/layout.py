@@ -1,6 +1,7 @@
 """A layout: the rows, columns, scale and digits of a printed table, from a small TOML file."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
@@ -16,6 +17,11 @@ from acttables.files.paths import as_path
 from acttables.notation import Symbol
 
 FOLDER = "layouts"
+ROWS = ("x", "pairs", "n", "m", "timing", "rate")
+
+_RANGE = re.compile(
+    r"\s*(\d+(?:\.\d+)?)(?:\s*(?:-|:|\.\.|to)\s*(\d+)(?:\s*(?:by|:)\s*(\d+(?:\.\d+)?))?)?\s*"
+)
 
 Spec = TypeVar("Spec")
 
@@ -34,6 +40,9 @@ class Column:
     leading_zero: bool = True
     zero: str | None = None
     complement_of: str | None = None
+    years: str | None = None
+    only: str | None = None
+    new_table: bool = False
 
     @property
     def symbol(self) -> Symbol:
@@ -47,7 +56,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Part:
-    """One table. `rows` is "x", "n", "m" or "rate"; with `across`, each rate has a column."""
+    """One table. `rows` is one of `ROWS`; with `across`, each rate has a column."""
 
     columns: tuple[Column, ...]
     title: str = ""
@@ -71,6 +80,14 @@ class Layout:
     origin: float = 0
     deaths: str = "end"
     sums: str = "x"
+    payout: bool = False
+    rate_name: str = "rate_pct"
+    tail_growth: float | None = None
+    editions: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+
+    def edition(self, name: str) -> "Layout":
+        """With the keys that go with that built-in table."""
+        return _made(Layout, vars(self) | dict(self.editions[name]))
 
 
 def layout_of(given: str | os.PathLike[str] | Mapping[str, Any]) -> Layout:
@@ -90,7 +107,7 @@ def layout_of(given: str | os.PathLike[str] | Mapping[str, Any]) -> Layout:
 
 
 def numbers(spec: Any) -> Floats:
-    """A list of numbers and of ranges, such as {from = 20, to = 110, step = 5}."""
+    """A list of numbers and of ranges, such as {from = 20, to = 110, step = 5} or "20-110 by 5"."""
     if isinstance(spec, Mapping):
         require(
             {"from", "to"} <= set(spec) <= {"from", "to", "step"}, "a range has from, to and step"
@@ -101,7 +118,14 @@ def numbers(spec: Any) -> Floats:
         )
         steps = np.arange(int((last - first) / step + 1e-9) + 1)
         return np.asarray(np.round(first + step * steps, 10))
-    if isinstance(spec, list):
+    if isinstance(spec, str):
+        found = [_RANGE.fullmatch(part) for part in spec.split(",")]
+        require(all(found), f"the rows {spec!r} are not such as '1-60' or '0, 20-100 by 5'")
+        ranges = (part.groups() for part in found if part)
+        return numbers(
+            [{"from": float(a), "to": float(b or a), "step": float(c or 1)} for a, b, c in ranges]
+        )
+    if np.iterable(spec):
         return np.concatenate([np.empty(0), *map(numbers, spec)])
     return as_floats("rows", [spec])
 
@@ -125,7 +149,7 @@ def _part(described: Mapping[str, Any]) -> Part:
         raise ActTablesError("a layout needs a list of columns, each with a name")
     columns = tuple(_made(Column, column) for column in listed)
     require(len({c.name for c in columns}) == len(columns), "two columns have the same name")
-    rows = choose("kind of rows", described.get("rows", "x"), ("x", "n", "m", "rate"))
+    rows = choose("kind of rows", described.get("rows", "x"), ROWS)
     group = whole_number("group", described.get("group", 5), 1)
     return _made(Part, {**described, "columns": columns, "rows": rows, "group": group})
 

@@ -23,6 +23,7 @@ font-family:"Times New Roman",serif;font-variant-numeric:tabular-nums lining-num
 _LATEX_START = r"""\documentclass[10pt]{article}
 \usepackage[margin=18mm]{geometry}
 \usepackage{amsmath,booktabs,longtable}
+\newcommand{\across}[1]{\makebox[0pt]{\parbox{\textwidth}{\centering #1}}}
 \begin{document}\footnotesize\setlength{\tabcolsep}{4pt}"""
 
 _TYPST_START = """#set page(paper: "a4", margin: (x: 17mm, top: 27mm, bottom: 20mm), numbering: "1",
@@ -121,9 +122,7 @@ def latex(page: Page) -> str:
             *map(notation.latex, (page.basis, block.title)),
         ]
         lines.append(rf"\begin{{longtable}}{{{'r' * count}}}")
-        lines += [
-            rf"\multicolumn{{{count}}}{{c}}{{\makebox[0pt]{{{c}}}}}\\[2pt]" for c in captions if c
-        ]
+        lines += [rf"\multicolumn{{{count}}}{{c}}{{\across{{{c}}}}}\\[2pt]" for c in captions if c]
         headings = " & ".join(column.heading.latex() for column in block.columns)
         lines.append(rf"\toprule {headings}\\ \midrule \endhead \bottomrule \endfoot")
         for rows in _groups(block, notation.latex, r"\phantom{{{}}}".format):
@@ -182,7 +181,9 @@ def _lined_up(
         marked = (
             f"{int(whole):,}" if len(whole) > 3 and not is_key and whole[1:].isdigit() else whole
         )
-        cells.append(escaped(marked + point + decimals) + (hidden(pad) if pad else ""))
+        cells.append(
+            escaped(marked + point + decimals) + (hidden(pad) if pad and whole + decimals else "")
+        )
     return cells
 
 

@@ -3,7 +3,7 @@
 import csv
 import io
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -17,14 +17,16 @@ from acttables.files.paths import replacing
 from acttables.files.stamps import as_text
 from acttables.frames.basis import basis_of
 from acttables.frames.life.making import as_radix
+from acttables.frames.period.table import continued
+from acttables.frames.recognising import table_of
 from acttables.interest.rates.level import level_interest
 from acttables.interest.rates.percent import percent
 from acttables.interest.rates.time_value import Rate
-from acttables.library import table_from_source
+from acttables.library import load, table_from_source
 from acttables.limits import check_size
 from acttables.printing import pages
 from acttables.printing.layout import Layout, Part, layout_of, numbers
-from acttables.printing.quantities import Conventions, Life
+from acttables.printing.quantities import Conventions, Life, interest_of
 from acttables.printing.setting import Block, set_part
 from acttables.printing.sheets import write_sheets
 from acttables.writing.save import ending_of
@@ -88,6 +90,10 @@ class Printed:
         ends = np.cumsum([len(section.columns[0].texts) for section in sections])
         count = max(int(np.sum(ends <= most_rows)), 1)
         note = f" (the first {count} of {len(sections)} tables: save it to see all)"
+        if ends[0] > most_rows:
+            head = [column.part(slice(int(most_rows))) for column in sections[0].columns]
+            note = f" (the first {most_rows} rows: save it to see all)"
+            return pages.Page(self.title, self.basis + note, [sections[0]._replace(columns=head)])
         return pages.Page(self.title, self.basis + note * (count < len(sections)), sections[:count])
 
     def _rows(self) -> list[Sequence[Any]]:
@@ -122,6 +128,7 @@ def printed(
     sums: Literal["x", "x+1"] | None = None,
     decimals: int | None = None,
     figures: int | None = None,
+    rows: Iterable[float] | float | str | None = None,
 ) -> Printed:
     """A table computed, rounded half up at the very end, and set as its printer set it.
 
@@ -143,6 +150,8 @@ def printed(
         Whether N_x is summed from "x" or from "x+1".
     decimals, figures
         For every column, in place of the layout's own: decimal places, or significant figures.
+    rows
+        The ages or terms: `range(1, 101)` or "20-100 by 5". One number is the last of them.
 
     Examples
     --------
@@ -154,15 +163,25 @@ def printed(
     """
     plan = layout_of(layout)
     source = plan.table if table is None else table
-    has_ages = any(part.rows == "x" for part in plan.parts)
-    require(has_ages or table is None, "this layout is of interest alone, and takes no table")
-    require(not has_ages or source is not None, "this layout needs a life table: pass table")
-    frame = table_from_source(source) if has_ages else None
+    has_ages = any(part.rows in ("x", "pairs") for part in plan.parts)
+    such_as = f", such as {' or '.join(map(repr, plan.editions))}" * bool(plan.editions)
+    require(
+        not has_ages or source is not None, f"this layout needs a life table: pass table{such_as}"
+    )
+    frame = None if source is None else table_from_source(source)
+    edition = None if frame is None else _edition(plan, frame)
+    require(
+        has_ages or table is None or bool(edition),
+        "this layout is of interest alone, and takes no table",
+    )
+    plan, frame = plan.edition(edition) if edition else plan, frame if has_ages else None
+    if frame is not None and plan.tail_growth is not None:
+        frame = continued(table_of(frame), plan.tail_growth).frame()
     own = {} if frame is None else basis_of(frame)
     rates = _rates(plan, own.get("i") if i is None and plan.percents is None else i)
 
     is_commuted = any(
-        (c.value or c.name) in ("Dx", "Nx", "Sx", "Cx", "Mx", "Rx")
+        (c.value or c.name) in (f"{letter}{age}" for letter in "DNSCMR" for age in ("x", "[x]"))
         for p in plan.parts
         for c in p.columns
     )
@@ -176,16 +195,31 @@ def printed(
         choose("deaths", deaths or plan.deaths, ("end", "mid")),
         choose("sums", sums or plan.sums, ("x", "x+1")),
     )
-    life = None if frame is None else Life(frame, rates, _radix(plan, radix, rates), conventions)
+    require(not plan.payout or rates is None or rates.max() < 1, "a payout rate is under 100%")
+    require(
+        rows is None or any(p.rows != "rate" for p in plan.parts), "these rows are rates: pass i"
+    )
+    valued_at = interest_of(rates) if plan.payout and rates is not None else rates
+    life = (
+        None if frame is None else Life(frame, valued_at, _radix(plan, radix, rates), conventions)
+    )
     by_rates = plan.percents is not None or (rates is not None and rates.size > 1)
     with np.errstate(all="ignore"):
         blocks = [
-            set_part(_with_digits(part, decimals, figures), rates, life, by_rates=by_rates)
+            set_part(
+                _with_rows(_with_digits(part, decimals, figures), rows),
+                plan,
+                rates,
+                life,
+                by_rates=by_rates,
+            )
             for part in plan.parts
         ]
 
     title = plan.title if table is None or plan.table is None else own.get("name") or "Life table"
     notes = [own.get("name") if own.get("name") != title else None, *_notes(conventions)]
+    if "open_age" in own and plan.tail_growth is None:
+        notes.append(f"the last age is {own['open_age']} and over")
     if rates is not None and not by_rates:
         notes.insert(1, f"i = {percent(rates.item())}")
     return Printed(title, ", ".join(filter(None, notes)), blocks)
@@ -214,6 +248,30 @@ def _radix(plan: Layout, radix: float | None, rates: Floats | None) -> Floats | 
         if radix is None and rates is not None:
             sizes[100 * rates > start - 1e-9] = later
     return sizes
+
+
+def _edition(plan: Layout, frame: pd.DataFrame) -> str | None:
+    """The built-in table, of those that the layout knows, whose rates these are."""
+    rates = table_of(frame).rates
+    for name in plan.editions:
+        own = table_of(load(name)).rates
+        q = own.q[max(rates.first_age - own.first_age, 0) :]
+        if q.size == rates.q.size and np.allclose(q, rates.q, rtol=0, atol=2e-6):
+            return name
+    return None
+
+
+def _with_rows(part: Part, rows: Iterable[float] | float | str | None) -> Part:
+    if rows is None or part.rows == "rate":
+        return part
+    at = numbers(rows)
+    if at.size == 1 and np.isscalar(rows) and part.rows in ("x", "pairs", "n"):
+        if part.at is None:
+            return replace(part, at={"from": 0, "to": at[0]})
+        own = numbers(part.at)
+        at = np.append(own[own <= at[0]], numbers({"from": min(own[-1], at[0]), "to": at[0]})[1:])
+    require(at.size > 0 and bool(np.all(np.diff(at) > 0)), "rows must be some numbers that rise")
+    return replace(part, at=at)
 
 
 def _with_digits(part: Part, decimals: int | None, figures: int | None) -> Part:

@@ -1,27 +1,37 @@
 """What a printed column can hold. Each is worked out for all rows and all rates at once."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from acttables.arrays import Floats, Real
+from acttables.arrays import Floats, Mask, Real
+from acttables.arrays.checks import whole_number
 from acttables.errors import ActTablesError, choose, require
+from acttables.frames.basis import title
 from acttables.frames.decrement.table import DecrementTable
 from acttables.frames.life.table import Table
+from acttables.frames.period.table import PeriodTable
 from acttables.frames.recognising import table_of
+from acttables.frames.select.table import SelectTable
 from acttables.interest.rates.level import Interest
 from acttables.lives import Lives
+from acttables.mortality.population import population_columns, usual_years
 from acttables.values.columns import columns_of
 
-COUNTS = ("lx", "dx", "Dx", "Nx", "Sx", "Cx", "Mx", "Rx", "Mx_bar", "Nx_ring")
+COUNTS = ("lx", "dx", "Dx", "Nx", "Sx", "Cx", "Mx", "Rx", "Mx_bar", "Nx_ring", "Rx_bar")
+SELECT = tuple(f"{letter}[x]" for letter in "qldDNSCMR")
+POPULATION = ("mx", "Lx", "Tx", "ex_complete", "lived", "q_yearly", "d_yearly")
 ONE_LIFE = ("l_x", "p_x", "q_x", "mu_x", "e_x", "E_x", "a_x", "A_x", "premium", "reserve")
 TWO_LIVES = ("p_xy", "q_xy", "e_xy", "E_xy", "a_xy", "A_xy")
 BY_AGE = (
+    *POPULATION,
+    *SELECT,
     *COUNTS,
+    "monthly_annuity",
     "remainder",
     "life_estate",
     "annuity",
@@ -55,12 +65,22 @@ class Conventions:
     sums: str = "x"
 
 
+def interest_of(payout: Floats) -> Floats:
+    """A fund that pays out this share of itself each year is valued at this rate of interest."""
+    return payout / (1 - payout)
+
+
 def by_term(name: str, rate: Interest, n: Floats, terms: Mapping[str, Any]) -> Floats:
     kind = choose("quantity by term", name, BY_TERM)
     if kind == "Pn":
         return np.asarray(1 / rate.s_n(n, **{**terms, "due": True}))
     method: Any = {"u": rate.accumulate, "v": rate.discount, "s": rate.s_n, "a": rate.a_n}[kind[-2]]
     return np.asarray(method(n, **terms) ** (-1 if kind.startswith("inv") else 1))
+
+
+def by_timing(rate: Interest, m: Floats, months: Floats) -> Floats:
+    """A year's payments of 1, in m parts, of which the first is so many months away."""
+    return np.asarray(rate.a_n(1, m=m, due=True, defer=months / 12))
 
 
 def by_rate(name: str, rate: Interest, m: Real | None) -> Floats:
@@ -90,21 +110,54 @@ class Life:
         return table_of(self.frame)
 
     def values(self, name: str, x: Floats, terms: Mapping[str, Any]) -> Floats:
-        """A row for each rate, and a column for each age."""
-        kind = choose("quantity by age", name, BY_AGE)
-        if kind in (*ONE_LIFE, *TWO_LIVES):
-            return self._by_method(kind, x, dict(terms))
-        require(not terms, f"{kind} takes no terms")
+        """A row for each rate, and a column for each age. A select table has blanks."""
+        is_lived = name == "ax" and isinstance(self.table, PeriodTable)
+        kind, terms = choose("quantity by age", "lived" if is_lived else name, BY_AGE), dict(terms)
+        if isinstance(self.table, SelectTable):
+            return self._of_select(self.table, kind, x, terms)
         require(
-            self.table.KIND != "select", f"{kind} is for one column of lives: take .act.ultimate()"
+            kind not in SELECT and not terms.pop("ultimate", False),
+            f"{name} is for a select table, and {title(self.table.basis)} is not one",
         )
+        if kind in (*ONE_LIFE, *TWO_LIVES):
+            return self._by_method(kind, x, terms)
+        require(not terms, f"{kind} takes no terms")
         require(x % 1 == 0, f"{kind} is for whole ages, not {{x}}", x=x)
-        require(kind in ("lx", "dx") or self.i is not None, f"{kind} needs a rate: pass i")
+        self._check_has(kind, self.table.rates.is_closed)
+        return self._columns[kind][..., (x - self.table.rates.first_age).astype(np.intp)]
+
+    def _check_has(self, kind: str, is_closed: bool) -> None:
+        require(kind in self._columns, f"{kind} needs a rate: pass i")
         require(
-            self.table.rates.is_closed or kind in ("lx", "dx", "Dx", "Cx"),
+            is_closed or not np.isnan(self._columns[kind]).all(),
             f"{kind} sums over all later ages, and this table is open: close it first",
         )
-        return self._columns[kind][..., (x - self.table.rates.first_age).astype(np.intp)]
+
+    def _of_select(self, table: SelectTable, kind: str, x: Floats, terms: dict[str, Any]) -> Floats:
+        """`shift` moves the age: of selection, or in an ultimate column, the one attained."""
+        x = x + terms.pop("shift", 0)
+        is_ultimate = terms.pop("ultimate", False) or kind not in (*SELECT, *ONE_LIFE, *TWO_LIVES)
+        ages = table.rates.ages if is_ultimate else table.entry_ages
+        inside = (x >= ages[0]) & (x <= ages[-1])
+        x = np.where(inside, x, ages[0])
+        if is_ultimate:
+            values = replace(self, frame=table.ultimate().frame()).values(kind, x, terms)
+        elif kind in SELECT:
+            self._check_has(kind[0].replace("q", "l") + "x", table.rates.is_closed)
+            row, years = (x - ages[0]).astype(np.intp), whole_number("since", terms.pop("since", 0))
+            require(not terms, f"{kind} takes no term but since")
+            values = self._select_columns[f"{kind[0]}x"][..., row, row + years]
+            inside &= x + years < table.mortality().end[row]
+        else:
+            values = self._by_method(kind, x, terms)
+        return np.where(inside, values, np.nan)
+
+    def remainders(self, older: Floats, younger: Floats) -> Floats:
+        """1 at the second death, which is taken to be worth half a year's simple interest more."""
+        if self.i is None:
+            raise ActTablesError("a remainder needs a rate: pass i")
+        insurance = Lives(self.frame).A_xy(older, younger, status="last", i=Interest(self.i))
+        return np.asarray((1 + self.i / 2) * insurance)
 
     def exits(self, x: Floats) -> tuple[Floats, dict[str, Floats]]:
         """The ages, with another row for exits at an exact age, and each row's lives and exits."""
@@ -142,16 +195,35 @@ class Life:
 
     @cached_property
     def _columns(self) -> dict[str, Floats]:
-        rates, conventions, i = self.table.rates, self.conventions, self.i
-        ages, l = rates.ages - conventions.origin, self._scale * rates.l
-        columns = columns_of(ages, l, rates.q, np.asarray(rates.is_closed), i)
+        table = self.table
+        rates, l = table.rates, self._scale * table.rates.l
+        columns = self._commuted(rates.ages, l, rates.q, np.asarray(rates.is_closed), self.i)
+        years = table.years if isinstance(table, PeriodTable) else usual_years(rates)
+        columns |= population_columns(rates.q, l, years)
+        q = np.append(rates.q[:-1], years.last_rate(rates.q))
+        return columns | {"lived": years.lived, "q_yearly": q, "d_yearly": q * l[..., :-1]}
+
+    @cached_property
+    def _select_columns(self) -> dict[str, Floats]:
+        """By rate, age at selection and age attained."""
+        paths, i = self.table.mortality(), None if self.i is None else self.i[..., np.newaxis]
+        ages = paths.first_age + np.arange(paths.q.shape[1] - 1.0)
+        l = np.asarray(self._scale)[..., np.newaxis] * self.table.survivors
+        return self._commuted(ages, l, paths.q[:, :-1], paths.closed, i)
+
+    def _commuted(
+        self, ages: Floats, l: Floats, q: Floats, closed: Mask, i: Floats | None
+    ) -> dict[str, Floats]:
+        conventions = self.conventions
+        columns = columns_of(ages - conventions.origin, l, q, closed, i)
         if i is None:
             return columns
-        D, N, M = (columns[name] for name in ("Dx", "Nx", "Mx"))
+        D, N, M, R = (columns[name] for name in ("Dx", "Nx", "Mx", "Rx"))
         # N° is (D - M̄)/i, here in a form that holds at a rate of zero.
         M_bar, N_ring = (1 + i / 2) * M, N / (1 + i) - M / 2
-        columns |= {"Mx_bar": M_bar, "Nx_ring": N_ring, "annuity": N_ring / D}
-        columns |= {"remainder": M_bar / D, "life_estate": 1 - M_bar / D}
+        columns |= {"Mx_bar": M_bar, "Nx_ring": N_ring, "Rx_bar": (1 + i / 2) * (R - M / 2)}
+        columns |= {"remainder": M_bar / D, "life_estate": 1 - M_bar / D, "annuity": N_ring / D}
+        columns["monthly_annuity"] = N / D - 11 / 24
         if conventions.deaths == "mid":
             columns |= {name: columns[name] * np.sqrt(1 + i) for name in ("Cx", "Mx", "Rx")}
         if conventions.sums == "x+1":

@@ -35,6 +35,7 @@ _LABELS = {
     "select_period": "Select period, in years",
     "causes": "Causes of exit",
     "closing": "End of the table",
+    "open_age": "Open group from age",
     "last_age": "Last age",
     "read": "Read from",
     "m": "Payments a year",

@@ -13,18 +13,17 @@ from acttables.files.stamps import Stamp
 
 
 class Rule(NamedTuple):
-    """A column's formula, and the ones for its first and last rows if they differ."""
+    """A column's formula, and the ones for its first and last rows if they differ: "" is none."""
 
     usual: str | None
     first: str | None = None
     last: str | None = None
 
     def over(self, rows: range) -> dict[int, str]:
-        found = (
-            (row, (row == rows[-1] and self.last) or (row == rows[0] and self.first) or self.usual)
-            for row in rows
-        )
-        return {row: template for row, template in found if template}
+        found: dict[int, str | None] = dict.fromkeys(rows, self.usual)
+        for row, own in zip([*rows[:1], *rows[-1:]], (self.first, self.last), strict=False):
+            found[row] = found[row] if own is None else own
+        return {row: template for row, template in found.items() if template}
 
 
 class Plan(NamedTuple):

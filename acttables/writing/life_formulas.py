@@ -34,6 +34,10 @@ def life_plan(frame: pd.DataFrame, stamp: Stamp) -> Plan:
     for suffix in ["x", "[x]"][: 1 + (stamp["kind"] == "select")] * (has_rate and is_closed):
         frame = _with_ratios(frame, suffix, rules)
     inputs = ["qx"]
+    if "open_age" in stamp:
+        rules["Lx"], inputs = Rule("{lx}-(1-{ax})*{dx}"), ["qx", "ax"]
+        rules["mx"] = Rule("{dx}/{Lx}", last="" if is_closed else None)
+        rules |= {"Tx": _summed("Tx", "Lx"), "ex_complete": Rule("{Tx}/{lx}")} if is_closed else {}
     if stamp["kind"] == "decrement":
         rules |= _by_cause(frame, stamp["causes"], has_rate=has_rate, is_closed=is_closed)
         inputs = [f"qx_{cause}" for cause in stamp["causes"]]

@@ -79,7 +79,7 @@ class TableSheet(NamedTuple):
             self._title(sheet, style)
         sheet.freeze_panes(top + 1, keys)
         cells.set_up_printing(sheet, title_of(self.stamp), top, is_wide=width > 100)
-        sheet.fit_to_pages(math.ceil(width / 240), 0)
+        sheet.fit_to_pages(math.ceil(width / 200), 0)
         if keys:
             sheet.repeat_columns(0, keys - 1)
         return sheet

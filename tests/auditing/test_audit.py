@@ -1,5 +1,6 @@
 import io
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -133,10 +134,33 @@ def test_tables_on_two_lives_and_of_constants(layout, row, column):
 def test_no_part_of_an_interest_table_is_passed_over():
     stacked = at.interest_table([0.03, 0.04], 20).round(5).reset_index()
     stacked.loc[30, "an"] += 0.001
-    for work in (at.audit, at.read):
-        with pytest.raises(at.ActTablesError, match=r"2 tables.*'0\.03', '0\.04'"):
-            work(stacked)
+    with pytest.raises(at.ActTablesError, match=r"2 tables.*'0\.03', '0\.04'"):
+        at.read(stacked)
+    assert at.audit(stacked).findings[["age", "table"]].to_numpy().tolist() == [[11, "4%"]]
     assert at.audit(stacked, pick="0.04").findings["age"].tolist() == [11]
     stacked.loc[5, "n"] = 9
     with pytest.raises(at.ActTablesError, match="cell B8: 7 follows 9"):
         at.audit(stacked, pick="0.03")
+
+
+def test_a_rate_that_is_round_only_as_a_force():
+    table = pd.DataFrame({"n": range(1, 21), "vn": np.exp(-0.05 * np.arange(1, 21)).round(6)})
+    report = at.audit(table)
+    assert (len(report.findings), report.i) == (0, pytest.approx(np.expm1(0.05), abs=1e-12))
+
+
+@pytest.mark.parametrize("table", ["sult", "rated"])
+def test_a_column_that_is_wrong_throughout_is_one_finding(sult, table):
+    copy = at.printed("sult", sult if table == "sult" else sult.act.rated(1.2)).frame
+    copy = copy.assign(**{"20Ex": (copy["20Ex"] / 10).round(5)}).rename(columns={"2Ax": "A2x"})
+    report = at.audit(copy)
+    assert (report.findings["column"].tolist(), report.unchecked) == (["20Ex"], ())
+    assert "20Ex disagrees with the others throughout" in repr(report)
+
+
+def test_a_population_table_with_both_expectations_and_another_assumption():
+    t = at.period_table(0.0005 * 1.07 ** np.arange(101.0), sex="female")
+    assert (len(at.audit(t).findings), at.audit(t).unchecked) == (0, ())
+    L = np.append(t["dx"] / -np.log(t["px"].where(t["px"] > 0)), [])
+    steady = t[["lx", "dx"]].assign(Lx=L).iloc[:-1].round()
+    assert at.audit(steady).findings.empty

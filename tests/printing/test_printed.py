@@ -1,5 +1,6 @@
 import html.parser
 import sys
+from decimal import ROUND_HALF_UP, Decimal
 
 import numpy as np
 import openpyxl
@@ -26,6 +27,9 @@ PUBLISHED = {
     "irs_table_k_i_over_ip": ("irs-k", None, {}),
     "grm80_6pct": ("commutation", "grm80_6pct", {"i": 0.06, "origin": 15, "deaths": "mid"}),
 }
+TABLES = dict.fromkeys(["select", "select-british"], "standard-select")
+TABLES |= dict.fromkeys(["commutation", "cdc", "hmd", "ons", "ssa"], "ilt")
+TABLES |= {f"irs-{name}": "2010cm" for name in ("c", "h", "s", "z", "u1", "r2", "u2")}
 NASTY = '=1+1 <b> & 5% #x \\y $_{~^|"*'
 
 
@@ -89,8 +93,8 @@ def test_text_comes_in_fives_with_its_points_in_line(ilt):
 
 
 @pytest.mark.parametrize("layout", data.names("layouts"))
-def test_every_layout_saves_in_every_format(tmp_path, ilt, layout):
-    table = ilt.loc[100:] if layout in ("commutation", "irs-h", "irs-s") else None
+def test_every_layout_saves_in_every_format(tmp_path, layout):
+    table = TABLES.get(layout) and at.load(TABLES[layout], i=0.04).loc[100:]
     page = at.printed(layout, table, [0.04, 0.06] if layout.startswith("irs") else None)
     for ending in ENDINGS:
         page.save(tmp_path / f"t{ending}")
@@ -163,3 +167,80 @@ def test_latex_is_told_how_to_set_every_letter(tmp_path):
     assert "é ≥ Δq Ж" in source
     for line in (r"{2265}{\ensuremath{\geq}}", r"{0394}{\ensuremath{\Delta}}", "{0416}{[U+0416]}"):
         assert rf"\DeclareUnicodeCharacter{line}" in source
+
+
+@pytest.mark.parametrize(
+    ("name", "layout", "table", "reached"),
+    [
+        ("irs_2010cm_table_s", "irs-s", "2010cm", 33_000),
+        ("irs_2010cm_table_h", "irs-h", "2010cm", 33_000),
+        ("irs_2010cm_table_z", "irs-z", "2010cm", 33_000),
+        ("irs_2010cm_table_u1", "irs-u1", "2010cm", 11_000),
+        ("irs_2010cm_table_r2", "irs-r2", "2010cm", 30_525),
+        ("irs_90cm_table_h", "irs-h", "90cm", 33_000),
+        ("irs_90cm_table_c", "irs-c", "90cm", 32_981),
+        ("irs_table_d", "irs-d", None, 1976),
+        ("irs_table_f", "irs-f", None, 2598),
+    ],
+)
+def test_the_irs_tables_to_the_counts_that_can_be_reached(tmp_path, name, layout, table, reached):
+    theirs, rates = printed(name), [0.002, 0.022, 0.046, 0.1, 0.2] if "r2" in name else None
+    at.printed(layout, table, rates).save(tmp_path / "t.csv")
+    ours, keys = pd.read_csv(tmp_path / "t.csv", dtype=str), 3 if layout == "irs-f" else 2
+    assert list(ours)[1:] == list(theirs)[1:]
+    if "2010" in name:  # this copy has six decimals at most
+        ours = ours.map(lambda text: Decimal(text).quantize(Decimal("1e-6"), ROUND_HALF_UP))
+    is_same = ours.to_numpy(dtype=float) == theirs.to_numpy(dtype=float)
+    assert is_same[:, :keys].all()
+    assert is_same[:, keys:].sum() >= reached
+
+
+def test_a_table_of_the_irs_is_known_by_its_rates_and_not_by_its_name():
+    own = at.life_table(lx=[*at.load("2010cm")["lx"], 0])
+    assert at.printed("irs-h", own).frame.loc[(14.0, 0), "Dx"] == 1e6
+    assert at.printed("irs-k", own).frame.index[0] == 0.2
+    assert at.printed("irs-u1", "90cm").frame.index[0] == (2.2, 0)
+    pair = at.printed("irs-u2", own, 0.2).frame.loc[(109, 108)].item()
+    assert pair == at.printed("irs-u1", own, 0.2).frame.loc[(20, 108)].item() == 0.80766
+
+
+def test_a_select_table_in_both_layouts_by_hand():
+    rates = [[0.1, 0.2, 0.5], [0.2, 0.25, 1]]
+    table = at.select_table(rates, rows="selection", radix=720, i=0.25)
+    american = at.printed("select", table).frame.loc[0]
+    assert american[["l[x]", "l[x]+1", "lx+2", "q[x]+1", "qx+2"]].tolist() == [
+        1000,
+        900,
+        720,
+        0.2,
+        0.5,
+    ]
+    N = 1000 + 900 * 0.8 + 720 * 0.64 + 360 * 0.512
+    assert american[["D[x]", "N[x]", "adue[x]"]].tolist() == pytest.approx([1000, N, 2.3651])
+    british = at.printed("select-british", table).frame
+    assert british.loc[2, ["l[x-1]+1", "lx", "Dx"]].tolist() == [480, 720, 460.8]
+    assert at.printed("commutation", table).frame.loc[0, "N[x]"] == pytest.approx(N)
+
+
+def test_am92_is_printed_as_the_books_have_it():
+    am92 = at.read(shared("files/cmi_92_series_am92.xls"), pick="AM92")
+    table = at.printed("select-british", am92, 0.04).frame
+    assert table.loc[35, "q[x]"] == 0.000577
+    assert table.loc[36, "q[x-1]+1"] == 0.000683
+    assert table.loc[35, "adue[x]"] == round(am92.act.a_x(35, due=True, i=0.04), 4)
+
+
+def test_rows_are_an_option():
+    for rows in (100, range(1, 101), "1-100"):
+        assert at.printed("compound-interest", rows=rows).frame.loc[100, "accum"] == 339.302084
+    assert at.printed("ilt", rows="20-30 by 5, 99").frame.index.tolist() == [20, 25, 30, 99]
+    with pytest.warns(at.ActTablesWarning, match="cut to the table's ages"):
+        at.printed("sult", rows=range(30))
+
+
+def test_a_quantity_s_capitals_count(ilt):
+    columns = [{"name": name, "decimals": 6} for name in ("lx", "Lx", "mx", "Mx", "ax", "Ax")]
+    row = at.printed({"columns": columns}, ilt).frame.loc[65]
+    l, d = ilt.loc[65, ["lx", "dx"]]
+    expected = [l, l - d / 2, d / (l - d / 2), ilt.loc[65, "Mx"], 8.896928, 0.439797]
+    assert row.tolist() == pytest.approx(expected, abs=1e-6)

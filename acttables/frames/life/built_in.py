@@ -15,7 +15,7 @@ from acttables.frames.select.table import SelectTable
 from acttables.mortality.closing import closed
 from acttables.mortality.decrements import Decrements, from_force_functions
 from acttables.mortality.laws import law_from_json, table_rates
-from acttables.mortality.rates import RADIX, from_qx
+from acttables.mortality.rates import RADIX, from_lx, from_qx
 from acttables.mortality.select import Selection
 
 Described = Mapping[str, Any]
@@ -28,6 +28,10 @@ def table_from(described: Described, radix: float | None) -> Table:
     basis = revised({"name": described["title"], "source": described["source"]})
     if "causes" in described:
         return _by_causes(described, size, basis)
+
+    if "lx" in described:
+        rates = from_lx(first_age, np.array(described["lx"], dtype=float))
+        return Table(rates.with_radix(radix) if radix else rates, basis | {"closing": "given"})
 
     q = np.array(described.get("qx", []), dtype=float) / per
     if law:

@@ -134,9 +134,8 @@ class Table:
         return law
 
     def _described(self) -> Basis:
-        basis = {
-            key: self.basis[key] for key in self.basis if key not in ("causes", "select_period")
-        }
+        of_a_kind = ("causes", "select_period", "open_age")
+        basis = {key: self.basis[key] for key in self.basis if key not in of_a_kind}
         return {**basis, "kind": self.KIND, "last_age": self.rates.last_age}
 
     def _columns(self) -> pd.DataFrame:

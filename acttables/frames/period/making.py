@@ -82,7 +82,7 @@ def period_table(
     columns = {key: _by_age(key, given[key], first_age) for key in sources}
     ages, other = columns[sources[0]].index, columns[sources[-1]].index
     require(ages.equals(other), "deaths and exposure are for different ages")
-    values = {key: each.to_numpy() for key, each in columns.items()}
+    values = {key: np.asarray(each, dtype=float) for key, each in columns.items()}
     m = _central(values, ages.to_numpy())
     own = _lived(given.get("ax"), ages)
     lived = np.where(np.isnan(own), 0.5, own)
@@ -160,7 +160,7 @@ def _central(values: Mapping[str, Floats], ages: Floats) -> Floats | None:
 
 def _lived(ax: Any, ages: "pd.Index[int]") -> Floats:
     """NaN where none is given."""
-    if ax is None or np.isscalar(ax):
+    if np.ndim(ax) == 0 and not isinstance(ax, Mapping):
         return np.full(ages.size, np.nan if ax is None else as_float("ax", ax))
     if isinstance(ax, Mapping):
         for age in (age for age in ax if age not in ages):
@@ -168,4 +168,4 @@ def _lived(ax: Any, ages: "pd.Index[int]") -> Floats:
         return np.array([as_float("ax", ax[age]) if age in ax else np.nan for age in ages])
     given = _by_age("ax", ax, 0 if isinstance(ax, pd.Series) and ax.index[0] else ages[0])
     require(given.index.equals(ages), "ax is for other ages than the rates: give some in a dict")
-    return given.to_numpy()
+    return np.asarray(given, dtype=float)

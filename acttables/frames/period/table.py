@@ -12,7 +12,7 @@ from acttables.frames.columns import column
 from acttables.frames.life.source_columns import stated_ages
 from acttables.frames.life.table import Table
 from acttables.interest.rates.time_value import Rate, TimeValue
-from acttables.mortality.population import Years, population_columns
+from acttables.mortality.population import Years, m_from, population_columns
 from acttables.mortality.rates import Rates, from_qx
 
 _MATERIAL = 0.05
@@ -31,7 +31,17 @@ class PeriodTable(Table):
 
     @classmethod
     def read(cls, frame: pd.DataFrame) -> "PeriodTable":
-        return cls._of(Table.read(frame), frame)
+        table = cls._of(Table.read(frame), frame)
+        if "mx" in frame.columns:
+            q, lived = table.rates.q[:-1], table.years.lived[:-1]
+            m = column("mx", frame["mx"], stated_ages(frame))[: q.size]
+            require(
+                ~(np.abs(m - m_from(q, lived)) > 1e-9),
+                "mx disagrees with qx and ax at age {age}. After editing, say which to keep: "
+                "t.act.rebuild() for those, or at.period_table(t['mx'], ax=t['ax'])",
+                age=table.rates.ages[:-1],
+            )
+        return table
 
     @classmethod
     def rebuilt(cls, frame: pd.DataFrame, source: str, close: str | bool | None) -> "PeriodTable":

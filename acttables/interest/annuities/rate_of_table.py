@@ -1,6 +1,7 @@
 """Working back from a column of an interest table to its function and its rate."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -31,6 +32,33 @@ def functions_at(i: Real, n: Floats) -> dict[str, Floats]:
         return values | {"an_due": a * (1 + i), "sn_due": a * u * (1 + i)}
 
 
+_FORMS: tuple[tuple[Callable[..., Any], Callable[..., Any]], ...] = (
+    (float, float),
+    (np.log1p, np.expm1),
+    (lambda i: i / (1 + i), lambda d: d / (1 - d)),
+    *(
+        (lambda i, m=m: m * ((1 + i) ** (1 / m) - 1), lambda j, m=m: (1 + j / m) ** m - 1)
+        for m in (2, 4, 12)
+    ),
+)
+"""To and from each way of stating a rate: i, δ, d and i(m)."""
+
+
+def roundings(rate: float) -> list[float]:
+    """Rates near this one that are round in some way of stating them; and last, itself."""
+    others = [float(back(round(to(rate), k))) for to, back in _FORMS[1:] for k in (3, 4)]
+    return [*(round(rate, k) for k in (2, 3, 4, 5, 7, 9, 12)), *others, rate]
+
+
+def digits_in(rate: float) -> float:
+    """How many decimals state it. A form other than i counts as a little longer."""
+    return min(
+        next(k for k in range(13) if k == 12 or abs(round(to(rate), k) - to(rate)) < 1e-15)
+        + 1.5 * bool(form)
+        for form, (to, _) in enumerate(_FORMS)
+    )
+
+
 def best_rate(n: Floats, values: Floats) -> Fit | None:
     """The function and the roundest rate above 0 that give most of the values, if any do."""
     is_known = np.isfinite(values) & (values > 0) & (n > 0)
@@ -53,5 +81,6 @@ def _fit(name: str, n: Floats, values: Floats) -> tuple[float, Fit] | None:
     allowed = max(3 * misfit(rate), 1e-13)
     if not (allowed < 3e-3 and 2e-5 < rate < 0.99 and np.median(np.abs(rates / rate - 1)) < 0.01):
         return None
-    roundest = next(i for i in (round(rate, k) for k in range(2, 25)) if misfit(i) <= allowed)
-    return allowed, Fit(name, roundest)
+    return allowed, Fit(
+        name, min((i for i in roundings(rate) if misfit(i) <= allowed), key=digits_in)
+    )

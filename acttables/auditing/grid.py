@@ -1,0 +1,46 @@
+"""A sheet that is one plain list: a row of headings, and under it rows of figures."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from acttables.arrays import Mask
+from acttables.files.grids.sheet import Sheet
+from acttables.reading.finding.blocks import Column
+
+
+def listed_columns(sheet: Sheet) -> list[Column]:
+    """Those with a heading, if its first column is a heading and then nothing but numbers."""
+    if not sheet.cells.size:
+        return []
+    first = int(np.argmax(sheet.is_filled.any(axis=0)))
+    rows = np.flatnonzero(sheet.is_number[:, first] & (sheet.is_filled.sum(axis=1) > 1))
+    above = np.flatnonzero(sheet.is_filled[: rows[0], first]) if rows.size > 2 else rows[:0]
+    if not above.size or np.isinf(sheet.values[rows[0] : rows[-1], first]).any():
+        return []
+    headings = {k: sheet.text(int(above[-1]), k) for k in range(first, sheet.cells.shape[1])}
+    return [
+        Column(sheet, rows, np.full(rows.size, k), (heading,))
+        for k, heading in headings.items()
+        if heading and sheet.is_filled[rows, k].any()
+    ]
+
+
+def some_rows(column: Column, rows: Mask) -> Column:
+    return replace(column, rows=column.rows[rows], columns=column.columns[rows])
+
+
+def unstacked(sheet: Sheet) -> Iterator[Sheet]:
+    """A list with a row for each cell, as a layout of several tables saves, as those tables."""
+    if sheet.cells[:1].ravel().tolist() != ["table", "row", "column", "value"]:
+        yield sheet
+        return
+    cells = pd.DataFrame(sheet.cells[1:], columns=sheet.cells[0])
+    for name, own in cells.groupby("table", sort=False):
+        grid = own.pivot_table("value", "row", "column", "first", sort=False)
+        is_across = all(str(heading).endswith("%") for heading in grid.columns)
+        is_ages = any(str(heading).endswith("x") for heading in grid.columns)
+        key = "n" if is_across else "x" if is_ages else "rate"
+        yield Sheet.of(str(name), [[key, *grid.columns], *grid.reset_index().to_numpy().tolist()])
