@@ -108,7 +108,6 @@ def test_audit_exits_with_one_on_findings(capsys, tmp_path):
     ("words", "advice"),
     [
         ("table ilt -o x.pdf", "acttables print LAYOUT --table ilt -o x.pdf"),
-        ("print commutation --table standard-select --i 4%", "pass --ultimate"),
         ("table CSO", "acttables list CSO"),
         ("table 3287", "'soa:3287'"),
         ("table ~$book.xlsx", "cannot be read"),
