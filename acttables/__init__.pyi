@@ -2,6 +2,7 @@
 from acttables.accessor import Act as Act
 from acttables.auditing.audit import audit as audit
 from acttables.auditing.report import Audit as Audit
+from acttables.contracts.bonus import Bonus as Bonus
 from acttables.contracts.expenses import Expenses as Expenses
 from acttables.contracts.loss import Loss as Loss
 from acttables.display.charts import plot as plot
@@ -59,9 +60,14 @@ from acttables.mortality.laws import (
     Weibull as Weibull,
 )
 from acttables.policy import Policy as Policy
-from acttables.portfolios.projecting import cashflows as cashflows, sensitivity as sensitivity
+from acttables.portfolios.projecting import (
+    cashflows as cashflows,
+    sensitivity as sensitivity,
+    surplus as surplus,
+)
 from acttables.portfolios.valuing import value as value
 from acttables.printing.printed import Printed as Printed, printed as printed
+from acttables.profit_test import ProfitTest as ProfitTest
 from acttables.reading.read import read as read, scan as scan
 from acttables.version import __version__ as __version__
 from acttables.writing.save import save as save

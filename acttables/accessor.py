@@ -823,6 +823,12 @@ class Act:
 
         return cashflows(policies, self._frame, **options)
 
+    def surplus(self, policies: "Policies", **options: Any) -> pd.DataFrame:
+        """A portfolio's profit by its sources, as `at.surplus` gives it."""
+        from acttables.portfolios.projecting import surplus
+
+        return surplus(policies, self._frame, **options)
+
     def sensitivity(self, policies: "Policies", **options: Any) -> "pd.Series[float]":
         """A portfolio's reserve, duration and convexity, as `at.sensitivity` gives them."""
         from acttables.portfolios.projecting import sensitivity

@@ -2,33 +2,49 @@
 
 import html
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, Protocol
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, Literal, Protocol, cast
 
 import numpy as np
 import pandas as pd
 
-from acttables.arrays import Real, Values
-from acttables.contracts import reserves
+from acttables.arrays import Floats, Real, Values
+from acttables.contracts import cash_values, reserves
 from acttables.contracts.contract import TERMS
 from acttables.contracts.expenses import Expenses
+from acttables.contracts.experience import PERIODS, Experience, by_year, life_with, period_name
+from acttables.contracts.items import Contract
 from acttables.contracts.loss import Loss, policy_loss
+from acttables.contracts.patterns import pattern_of, term_of
+from acttables.contracts.profit import Assumed, Reserves, asset_shares, zeroised
 from acttables.contracts.schedule import schedule
-from acttables.contracts.two_lives import insured
-from acttables.errors import choose, require, show
+from acttables.contracts.two_lives import Couple, Cover, Insured, insured
+from acttables.errors import choose, require, show, warn
 from acttables.frames.basis import KEY
 from acttables.frames.calls import Call, Terms, policy_terms
 from acttables.frames.recognising import table_of
-from acttables.interest.rates.time_value import Rate
-from acttables.vocabulary import Fractional, Numbers, OneOrMany, ReserveMethod, State
+from acttables.interest.rates.discount import Discount
+from acttables.interest.rates.level import single_rate
+from acttables.interest.rates.time_value import Rate, TimeValue
+from acttables.mortality.life import Life
+from acttables.vocabulary import Fractional, Numbers, OneOrMany, ReserveMethod, State, Yearly
 from acttables.wording.basis import Lines
-from acttables.wording.policy import name_of, terms_of
+from acttables.wording.policy import assumptions_of, name_of, terms_of
 
 if TYPE_CHECKING:
+    from acttables.profit_test import ProfitTest
     from acttables.workings.explaining import ExplainPolicy
+
+
+_BY_YEAR = {
+    "amount": "vary",
+    "growth": "vary",
+    "premium": "premium_vary",
+    "premium_growth": "premium_vary",
+}
 
 
 class _TwoTables(Protocol):
@@ -71,7 +87,8 @@ class Policy:
     ) -> Values:
         """The reserve at duration t, just before a premium then due: tV = A_(x+t) - P ä_(x+t).
 
-        `method` is "prospective", "retrospective", "fpt" (full preliminary term) or "zillmer".
+        `method` is "prospective", "retrospective", "fpt" (full preliminary term), "zillmer" or
+        "crvm" (the Commissioners Reserve Valuation Method).
         """
         terms = self._at(state).plus(t=t).choosing(method=method)
         return self._reaching(t).value(reserves.reserve, terms)
@@ -96,6 +113,114 @@ class Policy:
         """The insurer's loss at duration t, with its `mean`, `var`, `std`, `cdf` and `quantile`."""
         about = f"{name_of(self._given())}: loss" + f" at duration {show(t)}" * np.isscalar(t)
         return self._reaching(t).distribution(policy_loss, self._at(state).plus(t=t), about)
+
+    def nonforfeiture(self, extended_term: pd.DataFrame | _TwoTables | None = None) -> pd.DataFrame:
+        """The least values that the Standard Nonforfeiture Law allows, at the end of each year.
+
+        They are the `cash`; the `paid_up` amount that it buys; or else the `term_years` of full
+        cover, on the table `extended_term`, and a `pure_endowment` from what is left.
+
+        >>> policy = at.load("sult", i=0.05).act.policy(45, amount=100_000)
+        >>> policy.nonforfeiture().loc[[10]].round(2)
+                 cash   paid_up  term_years  pure_endowment
+        year
+        10    7997.88  33998.15       21.98             0.0
+        """
+        return self._given_up("Minimum values", cash_values.statutory, extended_term)
+
+    def surrender_values(
+        self,
+        share: Yearly = 0.9,
+        charge: Yearly = 0,
+        *,
+        extended_term: pd.DataFrame | _TwoTables | None = None,
+    ) -> pd.DataFrame:
+        """As `nonforfeiture`, where the cash is a `share` of the reserve less a `charge`."""
+        years = float(np.ceil(self._parts[0].end))
+        shares, charges = (
+            by_year("share", share, most=1, years=years),
+            by_year("charge", charge, years=years),
+        )
+        cash = partial(cash_values.from_reserve, share=shares, charge=charges)
+        return self._given_up("Surrender values", cash, extended_term, share=share, charge=charge)
+
+    def asset_shares(
+        self,
+        earned: Yearly | TimeValue,
+        mortality: Yearly | _TwoTables | None = None,
+        expenses: Expenses | None = None,
+    ) -> "pd.Series[float]":
+        """What has built up for each survivor by the end of each year, on the experience given.
+
+        `mortality` is a table, or qx by policy year. What is left out is as the policy has it.
+
+        >>> policy = ilt.act.policy(40, 20, plan="endowment", amount=1000)
+        >>> print(policy.asset_shares(0.07)[20].round(2))
+        1134.89
+        """
+        policy, lives = self.on(expenses=expenses)._parts[0], self._met(mortality)
+        shares = asset_shares(policy, lives, Experience.of(1, None, None, earned), self._premium)
+        given = {"earned": earned, "mortality": mortality, "actual expenses": expenses}
+        return self._by_year("Asset shares", {"asset_share": shares}, given)["asset_share"]
+
+    def profit_test(
+        self,
+        earned: Yearly | TimeValue | None = None,
+        hurdle: Rate = 0.10,
+        mortality: Yearly | _TwoTables | None = None,
+        lapse: Yearly | None = 0,
+        surrender: Yearly | None = None,
+        expenses: Expenses | None = None,
+        before: float | Expenses = 0,
+        reserves: "Yearly | Policy | ReserveMethod | Literal['zeroised'] | None" = None,
+        every: Literal["year", "quarter", "month"] = "year",
+    ) -> "ProfitTest":
+        """The profit of each period at this premium. What is left out is as the policy has it.
+
+        Parameters
+        ----------
+        earned, hurdle
+            The interest that is earned, and the rate at which profits are discounted.
+        mortality, expenses
+            What is experienced: a table or qx by policy year, and an `Expenses`.
+        lapse, surrender
+            The yearly share of survivors who leave, and what each is paid: money, a frame from
+            `surrender_values`, or a share of the reserve written as "90%".
+        before
+            What is spent at time 0: a number, or the initial part of an `Expenses`.
+        reserves
+            A policy on the reserving basis, a method, "zeroised", or one for each duration from 0.
+
+        Examples
+        --------
+        >>> policy = ilt.act.policy(40, 10, plan="term", amount=100_000, premium=500)
+        >>> round(policy.profit_test(0.06, 0.10, lapse=0.05, reserves=0, before=100).npv, 2)
+        755.26
+        """
+        from acttables.profit_test import ProfitTest
+
+        held = reserves if isinstance(reserves, Policy) else self
+        actual = Experience.of(PERIODS[period_name(every)], lapse, surrender, earned)
+        (policy, _, discount), P = self._parts, self._premium
+        costs = held._arguments.get("expenses")
+        expected = Assumed(
+            self._with(expenses=costs)._parts[0],
+            held._parts[1],
+            actual._replace(lapse=np.zeros(1), earned=held._parts[2]),
+            0.0,
+        )
+        met = Assumed(
+            policy if expenses is None else self._with(expenses=expenses)._parts[0],
+            self._met(mortality),
+            actual._replace(earned=actual.earned or discount),
+            before,
+        )
+        given = {"earned": earned, "mortality": mortality, "lapse": lapse, "surrender": surrender}
+        given |= {"actual expenses": expenses, "spent before": before, "reserves": reserves}  # type: ignore[dict-item]
+        rate = single_rate(hurdle, "hurdle")
+        return ProfitTest(
+            expected, met, self._held(reserves), P, rate, self._basis("policy values", given)
+        )
 
     @property
     def explain(self) -> "ExplainPolicy":
@@ -170,6 +295,88 @@ class Policy:
         whose = ("status", "paid_while") if self._call.second else ()
         return policy_terms(self._arguments).choosing(**{k: self._arguments[k] for k in whose})
 
+    @cached_property
+    def _parts(self) -> tuple[Contract, Insured, Discount]:
+        """Of a single policy."""
+
+        def parts(lives: Life | Couple, discount: Discount, **terms: Any) -> tuple[Any, ...]:
+            return *insured(lives, **terms), discount
+
+        require(
+            not np.ndim(self.premium), "this is for one policy: give each term as a single value"
+        )
+        return cast(tuple[Contract, Insured, Discount], self._call.for_one(parts, self._terms))
+
+    @property
+    def _premium(self) -> float:
+        return cast(float, self.premium)
+
+    def _with(self, **changes: float | Expenses | None) -> "Policy":
+        return replace(self, _arguments={**self._arguments, "premium": self.premium, **changes})
+
+    def _met(self, mortality: Yearly | _TwoTables | None) -> Insured:
+        """The same lives, on another table or with rates by year."""
+        if mortality is None:
+            return self._parts[1]
+        if isinstance(mortality, pd.DataFrame) or hasattr(mortality, "_frames"):
+            return self.on(cast(pd.DataFrame, mortality), i=self._call.interest())._parts[1]
+        require(
+            not isinstance(mortality, pd.Series) or mortality.index.name != "age",
+            "mortality is a column by age: pass its table, or rates by policy year",
+        )
+        return life_with(by_year("mortality", mortality, most=1), *self._parts[:2])
+
+    def _held(self, given: "Yearly | Policy | None") -> Callable[[float], Reserves]:
+        """A profit test's reserves at any premium. Those on this policy's premium move with it."""
+        if isinstance(given, str) and given.casefold() in ("zeroised", "zeroized"):
+            return lambda _: zeroised
+        if not (given is None or isinstance(given, str | Policy)):
+            figures = by_year(
+                "reserves", given, -np.inf, years=float(np.ceil(self._parts[0].end)) + 1, first=0
+            )
+            return lambda _: lambda _, t: np.interp(t, np.arange(figures.size), figures)
+        policy = given if isinstance(given, Policy) else self
+        how: Any = reserves.method_name(given if isinstance(given, str) else "prospective")
+        ends = [float(each._parts[0].end) for each in (policy, self)]
+        require(
+            ends[0] == ends[1], f"reserves is a policy of {ends[0]:g} years, not of {ends[1]:g}"
+        )
+        moves = policy is self or (policy._charged is not None and policy.premium == self.premium)
+
+        def at_premium(P: float) -> Reserves:
+            own = policy._with(premium=P) if moves else policy
+            if how in reserves.MODIFIED:
+                own = policy._with(premium=None, **{"expenses": None} if how == "fpt" else {})
+            has_states = isinstance(own._parts[1], Cover)
+            return lambda state, t: np.asarray(
+                own.reserve(t, how, state=cast(State, state) if has_states else None)
+            )
+
+        return at_premium
+
+    def _given_up(
+        self,
+        name: str,
+        cash: cash_values.Cash,
+        extended_term: pd.DataFrame | _TwoTables | None,
+        **given: Yearly,
+    ) -> pd.DataFrame:
+        policy, lives, discount = self._parts
+        with np.errstate(all="ignore"):
+            columns = cash_values.options(
+                policy, lives, self._met(extended_term), discount, self._premium, cash
+            )
+        return self._by_year(name, columns, {**given, "extended term": extended_term})
+
+    def _by_year(
+        self, name: str, columns: Mapping[str, Floats], given: Mapping[str, Any]
+    ) -> pd.DataFrame:
+        frame = pd.DataFrame(columns)
+        frame = frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="year"))
+        frame.attrs[KEY] = basis = self._basis("policy values", given)
+        basis["name"] = f"{name}: {basis['name']}"
+        return frame
+
     def _at(self, state: OneOrMany[State] | None) -> Terms:
         return self._terms.plus(premium=self._charged).choosing(state=state)
 
@@ -184,9 +391,12 @@ class Policy:
     def _given(self) -> dict[str, Any]:
         return {**self._arguments, "x": self._call.x, "y": self._call.y}
 
-    def _basis(self, kind: str) -> dict[str, Any]:
+    def _basis(self, kind: str, assumed: Mapping[str, Any] = {}) -> dict[str, Any]:
         """What a frame of this policy rests on."""
         terms = terms_of(self._given() | {"premium": self.premium})
+        terms += assumptions_of(
+            {k: v._call.caption() if isinstance(v, Policy) else v for k, v in assumed.items()}
+        )
         about = {"kind": kind, "name": name_of(self._given()), "terms": list(map(list, terms))}
         return about | self._call.basis()
 
@@ -198,8 +408,31 @@ class Policy:
 def policy_of(call: Call, terms: Mapping[str, Any], **others: Any) -> Policy:
     """From a user's arguments, which are copied so that the policy cannot change with them."""
     known = {choose("term of a policy", name, TERMS): value for name, value in terms.items()}
+    known |= {
+        name: pattern_of(name, known[name]) for name in ("vary", "premium_vary") if name in known
+    }
+    if known.get("vary") is not None:
+        others["n"] = term_of(others.get("n"), known.get("plan"), known["vary"])
+    _check_not_by_year({**known, **others, "x": call.x, "y": call.y})
     ages = {name: deepcopy(getattr(call, name)) for name in ("x", "y", "i", "since")}
     return Policy(call._replace(**ages), deepcopy(known | others))._checked()
+
+
+def _check_not_by_year(given: Mapping[str, Any]) -> None:
+    """One array alone, with a figure for each year, was most likely meant for one policy."""
+    arrays = [
+        name
+        for name, value in given.items()
+        if isinstance(value, list | tuple | range | np.ndarray | pd.Series) and np.ndim(value)
+    ]
+    if len(arrays) == 1 and (name := arrays[0]) in _BY_YEAR and given["x"] is not None:
+        count, is_rate = len(given[name]), name.endswith("growth")
+        if count > 1 and (count in (given.get("n"), given.get("pay")) or (is_rate and count > 4)):
+            warn(
+                f"{name} has {count} figures, and so makes {count} policies. For one policy that "
+                f"changes by year, use {_BY_YEAR[name]}= in policy(); "
+                "for several, give x as a list too"
+            )
 
 
 def _as_charged(lives: Any, discount: Any, premium: Real, **terms: Any) -> Real:

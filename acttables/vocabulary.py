@@ -23,6 +23,9 @@ Numbers: TypeAlias = OneOrMany[float | np.number[Any] | Decimal] | Sequence[Sequ
 Percents: TypeAlias = Numbers | OneOrMany[float | str]
 """Rates, which may also be written as "6%"."""
 
+Yearly: TypeAlias = Percents | pd.DataFrame
+"""One figure, or one for each year from the first, of which the last continues."""
+
 Dates: TypeAlias = OneOrMany[str | datetime.date | np.datetime64]
 Times: TypeAlias = Numbers | Dates
 Amounts: TypeAlias = Numbers | pd.DataFrame | Mapping[Any, float]
@@ -42,7 +45,7 @@ Cell: TypeAlias = str | float | Decimal | datetime.date | datetime.time | dateti
 
 Plan = Literal["whole_life", "term", "endowment", "pure_endowment", "annuity"]
 Refund = Literal["death", "survival"]
-ReserveMethod = Literal["prospective", "retrospective", "fpt", "zillmer"]
+ReserveMethod = Literal["prospective", "retrospective", "fpt", "zillmer", "crvm"]
 AnnuityMethod = Literal["exact", "woolhouse2", "woolhouse3"]
 CertainMethod = Literal["exact", "usual", "closer"]
 Fractional = Literal["udd", "constant_force", "balducci", "exact", "udd_single"]

@@ -4,6 +4,15 @@ import subprocess
 import sys
 from pathlib import Path
 
-for name in ("books", "portfolio", "single_life", "two_lives", "interest", "printing", "reading"):
+for name in (
+    "books",
+    "lapses",
+    "portfolio",
+    "single_life",
+    "two_lives",
+    "interest",
+    "printing",
+    "reading",
+):
     files = sys.argv[1:] if name == "reading" else []
     subprocess.run([sys.executable, Path(__file__).with_name(f"{name}.py"), *files], check=True)

@@ -77,6 +77,8 @@ class Quote(NamedTuple):
             return f"the term “{others[0] if others else 'amounts by cause'}”"
         if getattr(given.get("expenses"), "inflation", 0):
             return "expenses that inflate"
+        if any(getattr(given.get("expenses"), name, 0) for name in ("per_refund", "while_paying")):
+            return "expenses on refunds, or that stop with the premiums"
         if self.basis["i"] is None or not isinstance(self.call.fractional, str | None):
             return "a basis that varies"
         times = [self.numbers(name) for name in ("x", "n", "pay", "defer")]

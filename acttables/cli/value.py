@@ -30,7 +30,7 @@ EXAMPLE = "policies.xlsx --table ilt --i 6% -o out.xlsx"
 
 _FIXED = [
     "duration",
-    *(name for name in COLUMNS if name in (*TERMS, "term") and name != "expenses"),
+    *(name for name in COLUMNS if name in (*TERMS, "term") and name not in ("expenses", "bonus")),
     "rating",
 ]
 _PASSED = ("products", "valuation_date", "age_rule", "dayfirst", "i", "fractional", "method")
@@ -52,7 +52,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add_many("--priced-on", "SOURCE", "as --table, for the tables on which premiums are fixed")
     add("--priced-at", metavar="RATE", help="the rate at which premiums are fixed")
     add_many("--expense", "NAME=VALUE", "such as renewal=20")
-    add("--method", help="prospective (the default), retrospective, fpt or zillmer")
+    add("--method", help="prospective (the default), retrospective, fpt, zillmer or crvm")
     add("--fractional", metavar="NAME", help="udd, constant_force or balducci")
     add("--valuation-date", metavar="DATE", help="for durations from a column of issue dates")
     add("--age-rule", metavar="RULE", help="for ages from dates: last, nearest, next or exact")

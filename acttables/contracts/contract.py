@@ -1,6 +1,6 @@
-"""A policy as a list of what is paid, by whom and when.
+"""A policy's terms, and the list of items that they make.
 
-Premiums, reserves, schedules and losses all read this one list, so a new plan or a new term is
+Premiums, reserves, schedules and losses all read that one list, so a new plan or a new term is
 added here alone: declare it in `PolicyTerms`, and take it in `contract`.
 """
 
@@ -15,7 +15,6 @@ from typing import (
     TypedDict,
     TypeVar,
     get_args,
-    get_type_hints,
 )
 
 import numpy as np
@@ -23,9 +22,13 @@ import numpy as np
 from acttables.arrays import Real
 from acttables.arrays.checks import frequency, not_negative, whole_periods
 from acttables.arrays.snapping import NEAR, is_whole
-from acttables.contracts.expenses import Expenses
+from acttables.contracts.bonus import Bonus
+from acttables.contracts.expenses import Expenses, as_expenses
+from acttables.contracts.items import Contract, Item, Role
+from acttables.contracts.patterns import Pattern, amounts_of, running_total, shaped
 from acttables.errors import ActTablesError, choose, require, show, warn
 from acttables.interest.annuities.varying import Amounts
+from acttables.values.benefits import last_amount
 from acttables.values.payments import Annuity, Insurance
 from acttables.values.summation import Lump, Stream
 from acttables.vocabulary import Plan, Refund
@@ -33,8 +36,6 @@ from acttables.vocabulary import Plan, Refund
 PLANS: tuple[str, ...] = get_args(Plan)
 MATURITY = "maturity"
 
-Account = Literal["premium", "expenses", "death", "survival"]
-Role = Literal["premiums", "benefit", "policy"]
 N = TypeVar("N")
 P = TypeVar("P")
 
@@ -47,7 +48,7 @@ class Term(NamedTuple):
     """
 
     role: Literal["number", "choice", "object"]
-    unit: Literal["years", "times a year", "money", "rate", "count", "date", "word"]
+    unit: Literal["years", "times a year", "money", "rate", "count", "date", "word", "by year"]
     default: float | None = None
     default_in_words: str | None = None
     label: str = ""
@@ -74,47 +75,17 @@ class ShortTerms(TypedDict, Generic[N, P], total=False):
 class PolicyTerms(ShortTerms[N, P], total=False):
     """Every term of a policy. A new one is declared here."""
 
+    vary: Annotated[Pattern | None, Term("object", "by year", label="Benefit by year")]
+    growth: Annotated[N | str, Term("number", "rate", 0, label="Growth of the benefit")]
+    premium_vary: Annotated[Pattern | None, Term("object", "by year", label="Premium by year")]
+    premium_growth: Annotated[N | str, Term("number", "rate", 0, label="Growth of the premium")]
+    maturity: Annotated[N | None, Term("number", "money", label="At maturity")]
+    bonus: Annotated[Bonus | None, Term("object", "word", label="Bonus")]
+
 
 TERMS: dict[str, Term] = {"n": Term("number", "years", None, "for life", "Term, in years")} | {
-    name: hint.__metadata__[0]
-    for name, hint in get_type_hints(PolicyTerms, include_extras=True).items()
+    name: hint.__metadata__[0] for name, hint in PolicyTerms.__annotations__.items()
 }
-
-
-class Item(NamedTuple):
-    """An outgo of `fixed + per_premium * P` times a flow. Premiums are a negative outgo.
-
-    On two lives, the `role` says whose survival it hangs on.
-    """
-
-    account: Account
-    flow: Stream | Lump
-    fixed: Real = 0.0
-    per_premium: Real = 0.0
-    role: Role = "benefit"
-
-    def size(self, premium: Real) -> Real:
-        return self.fixed + self.per_premium * premium
-
-    @property
-    def cause(self) -> str | None:
-        """The one cause of exit on which this is paid, if it is not paid on all."""
-        payments = self.flow.payments if isinstance(self.flow, Stream) else None
-        return payments.cause if isinstance(payments, Insurance) else None
-
-
-class Contract(NamedTuple):
-    """A policy's items, and the terms that they were drawn from."""
-
-    items: tuple[Item, ...]
-    premiums: Stream
-    end: Real
-    amount: Real
-    expenses: Expenses | None
-
-    def net(self) -> "Contract":
-        items = tuple(item for item in self.items if item.account != "expenses")
-        return self._replace(items=items, expenses=None)
 
 
 def contract(
@@ -128,13 +99,19 @@ def contract(
     expenses: Expenses | None,
     refund: str | None,
     cause: str | None = None,
+    vary: Pattern | None = None,
+    growth: Real = 0.0,
+    premium_vary: Pattern | None = None,
+    premium_growth: Real = 0.0,
+    maturity: Real | None = None,
+    bonus: Bonus | None = None,
 ) -> Contract:
     """Check a policy's terms and list its items."""
     kind, n = _plan_and_term(plan, n)
     times, benefit_times = frequency("m", m), frequency("benefit_m", benefit_m)
     not_negative("defer", defer)
-    claims, maturity = _amounts(kind, amount, cause, refund)
-    largest = reduce(np.maximum, claims.values(), maturity)
+    claims, on_survival = _amounts(kind, amount, cause, refund)
+    largest = reduce(np.maximum, claims.values(), on_survival)
     refunded = None if refund is None else choose("refund", refund, ("death", "survival"))
     if kind != "pure_endowment":
         whole_periods("n", n, benefit_times, "benefit_m")
@@ -142,21 +119,60 @@ def contract(
         warn(
             f"benefit_m={show(benefit_times)} has no effect: a pure endowment pays nothing on death"
         )
-    if not (expenses is None or isinstance(expenses, Expenses)):
-        raise ActTablesError(f"expenses must be an at.Expenses(...), not {expenses!r}")
+    if not (bonus is None or isinstance(bonus, Bonus)):
+        raise ActTablesError(f"bonus must be an at.Bonus(rate, on_bonus), not {bonus!r}")
+    if maturity is not None:
+        _check_maturity(maturity, kind, amount)
 
     end = defer + n
-    premiums = Stream(Annuity(times), term=_premium_term(kind, pay, defer, end, times))
-    benefits = _benefits(kind, defer, n, benefit_times, claims, maturity)
-    items = [Item("premium", premiums, per_premium=-1.0, role="premiums"), *benefits]
+    pay = _premium_term(kind, pay, defer, end, times)
+    paid = amounts_of("premium_vary", premium_vary, premium_growth, pay, may_step=False)
+    amounts = amounts_of("vary", vary, growth, n, may_step=kind != "annuity")
+    premiums = Stream(Annuity(times, amounts=paid), term=pay)
+    benefits = _benefits(kind, defer, n, benefit_times, claims, on_survival)
+    items = [Item("premium", premiums, per_premium=-1.0, role="premiums")]
+    items += [shaped(benefit, amounts, n, maturity) for benefit in benefits]
+    items += [item for benefit in benefits if bonus for item in bonus._on(benefit, n)]
+    refunds = []
     if refunded:
         until = defer if kind == "annuity" else end
-        items += _refund(
-            refunded, kind, premiums, defer, until, Insurance(benefit_times, cause=cause)
+        claim = Insurance(benefit_times, cause=cause)
+        items += _refund(refunded, kind, premiums, defer, until, claim)
+        refunds = [Stream(claim, term=until) if refunded == "death" else Lump(until)]
+    if costs := as_expenses("expenses", expenses):
+        items += _expenses(costs, premiums, [each.flow for each in benefits], refunds, end, largest)
+        if amounts.listed and (costs.initial_per_amount or costs.renewal_per_amount):
+            _check_per_amount(amounts)
+    unusual = {
+        "a benefit that varies": not amounts.is_level,
+        "a bonus": bonus is not None,
+        "a premium that varies": not paid.is_level,
+        "a refund of premiums": bool(refunded),
+        "deferred cover": bool(np.any(defer)),
+        "an amount that goes by cause": None not in claims and bool(claims),
+    }
+    words = tuple(filter(unusual.get, unusual))
+    return Contract(tuple(items), premiums, end, largest, expenses, kind, words)
+
+
+def _check_maturity(maturity: Real, kind: str, amount: Real | Mapping[str, Real]) -> None:
+    not_negative("maturity", maturity)
+    require(
+        kind.endswith("endowment") | (maturity == 0),
+        f"the plan {kind!r} pays nothing at maturity: maturity= goes with plan='endowment'",
+    )
+    require(
+        not (isinstance(amount, Mapping) and MATURITY in amount),
+        "maturity is given twice: as a term, and among the amounts by cause",
+    )
+
+
+def _check_per_amount(amounts: Amounts) -> None:
+    if np.max(amounts.at(0.0)) >= 100:
+        warn(
+            "expenses per amount go by amount=, which vary multiplies, and vary looks like money: "
+            "give the sum insured as amount, and vary as shares of it"
         )
-    if expenses:
-        items += _expenses(expenses, premiums, benefits, end, largest)
-    return Contract(tuple(items), premiums, end, largest, expenses)
 
 
 def _plan_and_term(plan: str | None, n: Real | None) -> tuple[str, Real]:
@@ -251,7 +267,7 @@ def _refund(
     on: str, kind: str, premiums: Stream, defer: Real, until: Real, claim: Insurance
 ) -> list[Item]:
     """Premiums returned without interest: on death before `until`, or on survival to it."""
-    pay, m = premiums.term, premiums.payments.m
+    pay = premiums.term
     require(
         pay <= until + NEAR,
         "an annuity refunds premiums only until it begins, "
@@ -259,7 +275,7 @@ def _refund(
         pay=pay,
         defer=defer,
     )
-    paid_in_all = np.where(np.isfinite(pay), pay, 0.0)
+    paid_so_far, paid_in_all = running_total(premiums)
     if on == "survival":
         require(np.isfinite(until), "refund='survival' needs a term: no one survives for life")
         return [Item("survival", Lump(until), per_premium=paid_in_all)]
@@ -269,7 +285,6 @@ def _refund(
             "with refund='death', defer={defer} must be a whole number of benefit periods",
             defer=defer,
         )
-    paid_so_far = Amounts(first=1 / m, slope=1.0, steps=m)
     afterwards = Stream(claim, 0.0, np.where(np.isfinite(pay), until, 0), paid_in_all)
     return [
         Item("death", Stream(claim._replace(amounts=paid_so_far), term=pay), per_premium=1.0),
@@ -278,25 +293,44 @@ def _refund(
 
 
 def _expenses(
-    costs: Expenses, premiums: Stream, benefits: list[Item], end: Real, amount: Real
+    costs: Expenses,
+    premiums: Stream,
+    claims: list[Stream | Lump],
+    refunds: list[Stream | Lump],
+    end: Real,
+    amount: Real,
 ) -> list[Item]:
     first_year = premiums._replace(term=np.minimum(premiums.term, 1.0))
-    later_years = Stream(Annuity(), term=end, skip=1.0)
+    later_years = Stream(Annuity(), term=premiums.term if costs.while_paying else end, skip=1.0)
+    role: Role = "premiums" if costs.while_paying else "policy"
     initial = costs.initial + costs.initial_per_amount * amount
-    renewal = costs.renewal + costs.renewal_per_amount * amount
+    renewal = costs.renewal * (not costs.inflation) + costs.renewal_per_amount * amount
+    rising = Amounts(log_growth=math.log1p(costs.inflation))
     items = [
         Item("expenses", Lump(0.0), initial, role="policy"),
-        Item("expenses", later_years, renewal, role="policy"),
+        Item("expenses", later_years, renewal, role=role),
+        _inflated(later_years, costs.renewal * bool(costs.inflation), rising)._replace(role=role),
         Item("expenses", first_year, 0.0, costs.initial_pct, "premiums"),
         Item("expenses", premiums._replace(skip=1.0), 0.0, costs.renewal_pct, "premiums"),
     ]
-    for benefit in benefits if costs.claim else []:
-        flow, payments_a_year = benefit.flow, 1.0
+    items += [_inflated(flow, costs.per_refund, rising) for flow in refunds]
+    for flow in claims if costs.claim else []:
+        payments_a_year = 1.0
         if isinstance(flow, Stream) and isinstance(flow.payments, Annuity):
             payments_a_year = flow.payments.m
             require(
                 payments_a_year < math.inf,
                 "a claim expense falls on each instalment, and a continuous annuity has none",
             )
-        items.append(Item("expenses", flow, costs.claim * payments_a_year))
+        items.append(_inflated(flow, costs.claim * payments_a_year, rising))
     return [item for item in items if np.any(item.fixed) or np.any(item.per_premium)]
+
+
+def _inflated(flow: Stream | Lump, cost: float, rising: Amounts) -> Item:
+    """Prices rise on each anniversary, and a maturity is paid at those of the last year."""
+    if rising.is_level:
+        return Item("expenses", flow, cost)
+    if isinstance(flow, Lump):
+        return Item("expenses", flow, cost * last_amount(rising, flow.time))
+    later = flow._replace(payments=flow.payments._replace(amounts=rising))
+    return Item("expenses", later, cost * np.exp(rising.log_growth * flow.start))

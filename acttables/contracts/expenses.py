@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, fields
 
-from acttables.arrays.arguments import as_float
+from acttables.arrays.arguments import as_flag, as_float
 from acttables.arrays.checks import not_negative
-from acttables.errors import require, show, warn
+from acttables.errors import ActTablesError, require, show, warn
 from acttables.interest.rates.percent import read_rate
 
 
@@ -25,6 +25,12 @@ class Expenses:
         As `initial` and `renewal`, for each 1 of `amount`.
     claim
         With each benefit payment: on death, at maturity, or with each instalment of an annuity.
+    inflation
+        The yearly rise in the expenses for each policy: `renewal`, `claim` and `per_refund`.
+    per_refund
+        With a refund of premiums.
+    while_paying
+        Whether the renewal expenses stop when the premiums do.
 
     Examples
     --------
@@ -40,12 +46,18 @@ class Expenses:
     initial_per_amount: float = 0
     renewal_per_amount: float = 0
     claim: float = 0
+    inflation: float = 0
+    per_refund: float = 0
+    while_paying: bool = False
 
     def __post_init__(self) -> None:
-        for field in fields(self):
+        object.__setattr__(self, "while_paying", as_flag("while_paying", self.while_paying))
+        for field in fields(self)[:-1]:
             name, given = field.name, getattr(self, field.name)
             if name.endswith("_pct"):
                 given = read_rate(name, given, meant=True)
+            if name == "inflation":
+                given = read_rate(name, given)
             cost = as_float(name, given)
             not_negative(name, cost)
             object.__setattr__(self, name, cost)
@@ -60,3 +72,9 @@ class Expenses:
                 f"initial_pct={show(self.initial_pct)} is {self.initial_pct:.0%} of the first "
                 "year's premium: write 5% as 0.05"
             )
+
+
+def as_expenses(name: str, given: Expenses | None) -> Expenses | None:
+    if not (given is None or isinstance(given, Expenses)):
+        raise ActTablesError(f"{name} must be an at.Expenses(...), not {given!r}")
+    return given

@@ -10,7 +10,7 @@ import numpy as np
 from acttables.arrays import Floats, Ints, Real, Values
 from acttables.arrays.arguments import Arguments, elementwise
 from acttables.arrays.batches import distinct, shape_of, take
-from acttables.contracts.contract import Item
+from acttables.contracts.items import Item
 from acttables.contracts.reserves import check_duration, premium_charged
 from acttables.contracts.two_lives import Couple, Cover, alive, in_state, insured
 from acttables.errors import require

@@ -1,19 +1,20 @@
 """Premiums by the equivalence principle, and reserves."""
 
 import math
-from typing import Any, get_args
+from typing import Any, cast, get_args
 
 import numpy as np
 
 from acttables.arrays import Real
 from acttables.arrays.checks import not_negative
 from acttables.arrays.snapping import NEAR
-from acttables.contracts.contract import Contract, Item
+from acttables.contracts.items import Contract, Item
 from acttables.contracts.two_lives import Couple, Cover, Insured, alive, in_state, insured, worth
-from acttables.errors import ActTablesError, choose, require
+from acttables.errors import ActTablesError, choose, require, warn
 from acttables.interest.rates.discount import Discount
 from acttables.mortality.life import Life, Status
-from acttables.values.summation import Lump, present_value
+from acttables.values.payments import Annuity
+from acttables.values.summation import Lump, Stream, present_value
 from acttables.vocabulary import ReserveMethod
 
 METHODS = get_args(ReserveMethod)
@@ -58,6 +59,11 @@ def reserve_of(
 ) -> Real:
     how = method_name(method)
     check_duration(policy, life, t)
+    if how == "crvm":
+        modified = _commissioners(policy, life, discount)
+        if premium is not None:
+            _check_sufficient(premium, -modified.items[-1].fixed)
+        return np.maximum(prospective(modified, life, discount, t, 0.0), modified.floor)
     if how in MODIFIED:
         require(
             premium is None, f"method={how!r} sets its own premiums, so it cannot take premium="
@@ -203,5 +209,55 @@ def zillmer_allowance(policy: Contract, life: Status, discount: Discount) -> Rea
     )
 
 
-MODIFIED = {"fpt": _preliminary_term, "zillmer": _zillmer}
+def _commissioners(policy: Contract, life: Status, discount: Discount) -> Contract:
+    """Section 5A of the Standard Valuation Law: the net premium, raised to repay an allowance."""
+    net, (c, b, cap) = policy.net(), commissioners_premiums(policy, life, discount)
+    allowance = np.maximum(np.minimum(b, cap) - c, 0.0)
+    beta = (_benefits(net, life, discount, 0.0, 0.0) + allowance) / present_value(
+        policy.premiums, life, discount
+    )
+    return _paid_for_by(net, 0.0, Item("premium", policy.premiums, -beta))._replace(floor=0.0)
+
+
+def commissioners_premiums(
+    policy: Contract, life: Status, discount: Discount
+) -> tuple[Real, Real, Real]:
+    """For the first year's cover; for the rest; and for 19-pay whole life, a year older."""
+    odd = [f"the plan {policy.plan!r}"] * (policy.plan in ("annuity", "pure_endowment"))
+    for words in (*odd, *policy.unusual):
+        raise ActTablesError(
+            "method='crvm' is defined for level life insurance bought by level premiums, "
+            f"and not for {words}: use another method"
+        )
+    require(
+        (policy.premiums.term > 1 + NEAR) & (life.horizon() > 1 + NEAR),
+        "method='crvm' is not defined for a single premium: it needs one after the first year, "
+        "but pay={pay}",
+        pay=np.minimum(policy.premiums.term, life.horizon()),
+    )
+    net, (cover,) = policy.net(), (item for item in policy.items if item.account == "death")
+    anniversaries = Stream(Annuity(), term=policy.premiums.term, skip=1.0)
+    c = cover.fixed * present_value(cover.flow, life, discount, until=1.0)
+    b = (_benefits(net, life, discount, 0.0, 0.0) - c) / present_value(
+        anniversaries, life, discount
+    )
+    try:
+        life.check_known(math.inf)
+    except ActTablesError as error:
+        raise ActTablesError(f"method='crvm' has a cap that is for whole life: {error}") from None
+    for_life = Stream(cast(Stream, cover.flow).payments)
+    A, a = (present_value(f, life, discount, 1.0) for f in (for_life, Stream(Annuity(), 1.0, 19.0)))
+    return c, b, cover.fixed * A / a
+
+
+def _check_sufficient(premium: Real, beta: Real) -> None:
+    not_negative("premium", premium)
+    if np.any(premium < beta * (1 - 1e-9)):
+        warn(
+            "the premium is less than CRVM's modified net premium, so the law asks for a "
+            "deficiency reserve as well, which is not included"
+        )
+
+
+MODIFIED = {"fpt": _preliminary_term, "zillmer": _zillmer, "crvm": _commissioners}
 """Methods that set their own premiums. Each gives a contract whose reserve is the method's."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from acttables.arrays import Floats, Real
 from acttables.arrays.snapping import NEAR, ceil
-from acttables.contracts.contract import Account, Contract
+from acttables.contracts.items import Account, Contract
 from acttables.contracts.reserves import premium_charged, prospective
 from acttables.contracts.two_lives import Couple, Cover, alive, in_state, insured, worth
 from acttables.interest.rates.discount import NO_INTEREST, Discount

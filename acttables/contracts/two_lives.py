@@ -6,11 +6,12 @@ from typing import Any, NamedTuple, TypeAlias, get_args
 import numpy as np
 
 from acttables.arrays import Real
-from acttables.contracts.contract import Contract, Item, Role, contract
+from acttables.contracts.contract import contract
+from acttables.contracts.items import Contract, Item, Role
 from acttables.errors import choose, require
 from acttables.interest.rates.discount import Discount
 from acttables.mortality.joint import Joint
-from acttables.mortality.life import Life, Status
+from acttables.mortality.life import Life, Status, p
 from acttables.values.summation import present_value
 from acttables.vocabulary import Covered, PaidWhile, State, TwoLives
 
@@ -113,6 +114,21 @@ def in_state(lives: Insured, state: str | None) -> Insured:
 def alive(lives: Insured) -> Status:
     """The status that fails when the present state is left."""
     return lives.couple.part(_ALIVE[lives.state]) if isinstance(lives, Cover) else lives
+
+
+def states_of(lives: Insured) -> dict[str, Insured]:
+    """Those in which the policy is in force, with the one at issue first."""
+    if not isinstance(lives, Cover):
+        return {"both": lives}
+    return {cover.state: cover for cover in (lives, *lives.after_a_death())}
+
+
+def chance(one: Insured, other: Insured, start: Real, end: Real) -> Real:
+    """Of being in the `other` state at `end`, from `one` at `start`."""
+    stays, lives = (p(alive(each).aged(start), end - start) for each in (one, other))
+    if one is other:
+        return stays
+    return lives - stays if isinstance(one, Cover) and one.state == "both" else 0.0
 
 
 def worth(item: Item, lives: Insured, discount: Discount, at: Real, until: Real = np.inf) -> Real:

@@ -129,7 +129,9 @@ def _parts(table: pd.DataFrame, basis: Basis) -> "list[tuple[str, pd.Series[floa
 
 def _chart_of(frame: pd.DataFrame) -> "Callable[[pd.DataFrame, Axes | None], Axes] | None":
     charts = {
-        ("opening_reserve",): _reserve,
+        ("signature", "npv_to_date"): _signature,
+        ("opening_reserve", "qx"): _reserve,
+        ("cash", "paid_up"): _cash_values,
         ("interest", "principal"): _loan,
         ("premiums", "benefits"): _cash_flows,
     }
@@ -147,6 +149,34 @@ def _reserve(years: pd.DataFrame, ax: "Axes | None") -> "Axes":
     basis = basis_of(years)
     title = f"Reserve: {basis['name']}" if basis.get("name") else "Reserve"
     return labelled(axes, title, _grounds(years), "Duration in years", "Reserve")
+
+
+def _signature(test: pd.DataFrame, ax: "Axes | None") -> "Axes":
+    axes = new_axes(ax)
+    axes.bar(
+        test.index, test["signature"], 0.8 if len(test) < 61 else 1.0, label="Profit signature"
+    )
+    axes.plot(test.index, test["npv_to_date"], "k", linewidth=1, label="NPV to date")
+    axes.locator_params(axis="x", integer=True)
+    basis, period = basis_of(test), str(test.index.name or "year").capitalize()
+    measures = (
+        f"{k} {text}"
+        for k, text in basis.get("terms", [])
+        if k in ("Hurdle", "NPV", "IRR", "Margin")
+    )
+    return labelled(
+        axes, basis.get("name", "Profit test"), ", ".join(measures), period, "For each policy sold"
+    )
+
+
+def _cash_values(years: pd.DataFrame, ax: "Axes | None") -> "Axes":
+    axes = new_axes(ax)
+    axes.plot(years.index, years["cash"], label="Cash")
+    axes.plot(years.index, years["paid_up"], "--", label="Paid-up amount")
+    axes.locator_params(axis="x", integer=True)
+    return labelled(
+        axes, basis_of(years).get("name", "Cash values"), _grounds(years), "End of year", "Amount"
+    )
 
 
 def _loan(loan: pd.DataFrame, ax: "Axes | None") -> "Axes":
@@ -184,9 +214,11 @@ def _cash_flows(flows: pd.DataFrame, ax: "Axes | None") -> "Axes":
     axes.bar(flows.index, outgo, width, label="Benefits")
     if flows["expenses"].any():
         axes.bar(flows.index, -flows["expenses"], width, bottom=outgo, label="Expenses")
-    axes.plot(
-        flows.index, flows["premiums"] + outgo - flows["expenses"], "k", linewidth=1, label="Net"
-    )
+    outgo = outgo - flows["expenses"]
+    if "surrenders" in flows and flows["surrenders"].any():
+        axes.bar(flows.index, -flows["surrenders"], width, bottom=outgo, label="Surrenders")
+        outgo = outgo - flows["surrenders"]
+    axes.plot(flows.index, flows["premiums"] + outgo, "k", linewidth=1, label="Net")
     return labelled(
         axes,
         "Expected cash flows",

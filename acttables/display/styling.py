@@ -38,8 +38,8 @@ def install(shell: Any) -> None:
     """Have IPython show our frames styled, and any other as it did."""
     formatter = shell.display_formatter.formatters["text/html"]
     before = formatter.type_printers.get(pd.DataFrame)
-    if getattr(before, "func", None) is not _as_html:
-        formatter.for_type(pd.DataFrame, partial(_as_html, before))
+    if getattr(before, "func", None) is not as_html:
+        formatter.for_type(pd.DataFrame, partial(as_html, before))
 
 
 def uninstall(shell: Any) -> None:
@@ -48,7 +48,7 @@ def uninstall(shell: Any) -> None:
     formatter.for_type(pd.DataFrame, before)
 
 
-def _as_html(before: Callable[[pd.DataFrame], str] | None, frame: Any) -> str | None:
+def as_html(before: Callable[[pd.DataFrame], str] | None, frame: Any) -> str | None:
     basis = basis_of(frame)
     is_summary = basis.get("kind") in LIVES and "age" not in (frame.index.name, *frame.columns)
     if not basis or is_summary or not frame.columns.is_unique:

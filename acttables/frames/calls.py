@@ -11,6 +11,7 @@ from acttables.arrays.arguments import Arguments, as_floats, as_term, elementwis
 from acttables.arrays.snapping import split
 from acttables.contracts.contract import MATURITY, TERMS
 from acttables.contracts.loss import Loss
+from acttables.contracts.patterns import term_of
 from acttables.contracts.two_lives import Couple
 from acttables.errors import ActTablesError, require
 from acttables.frames.basis import caption
@@ -26,7 +27,7 @@ from acttables.mortality.life import Life, p
 from acttables.values.distribution import Distribution
 from acttables.vocabulary import Argument, Fractional, Numbers, OneOrMany, Percents, Vary
 
-OPTIONAL = ("n", "pay", "premium")
+OPTIONAL = ("n", "pay", "premium", "maturity")
 _AMOUNT_FOR = "the amount for "
 
 
@@ -196,7 +197,9 @@ def policy_terms(arguments: Mapping[str, Any]) -> Terms:
         {name: given[name] for name, term in TERMS.items() if term.role == role}
         for role in ("number", "choice", "object")
     )
-    numbers["n"] = None if given["n"] is None else as_term(given["n"])
+    n = term_of(given["n"], given["plan"], given["vary"])
+    numbers["n"] = None if n is None else as_term(n)
+    numbers |= {name: read_growth(given[name], name) for name in ("growth", "premium_growth")}
     if isinstance(given["amount"], Mapping):
         require(len(given["amount"]) > 0, "amount is an empty dict: give an amount for each cause")
         del numbers["amount"]

@@ -1,7 +1,7 @@
 """What a book is valued on, and priced on: each policy's table and interest."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 
 from acttables.arrays import Real
 from acttables.arrays.arguments import as_floats
+from acttables.contracts.expenses import Expenses, as_expenses
 from acttables.contracts.reserves import METHODS, MODIFIED
 from acttables.errors import ActTablesError, choose, require
 from acttables.frames.adjusting import rated
@@ -37,6 +38,7 @@ class Basis:
     i: Rate | None
     fractional: str | None
     method: str
+    actual: tuple[dict[Key, Table], Expenses | None] | None = None
     _rated: dict[tuple[Table, Key], Table] = field(default_factory=dict)
 
     @classmethod
@@ -62,6 +64,15 @@ class Basis:
         for table in (*valuing.values(), *pricing.values()):
             table.mortality(fractional)
         return cls(valuing, pricing, i, fractional, how)
+
+    def meeting(self, mortality: Tables | None, expenses: Expenses | None, keys: int) -> "Basis":
+        tables = self.tables if mortality is None else _by_key("mortality", mortality, keys)
+        return replace(self, actual=(tables, as_expenses("actual_expenses", expenses)))
+
+    def met(self, key: Key, rating: Key) -> tuple[Table, Expenses | None] | None:
+        if self.actual is None:
+            return None
+        return self._table(self.actual[0], key, rating, "table in mortality"), self.actual[1]
 
     def check_rates(self, *, has_own: bool) -> None:
         """Before any work: there is one rate for each table, unless each policy `has_own`."""

@@ -9,7 +9,7 @@ import numpy as np
 from acttables.arrays import Floats, Ints, Mask
 from acttables.arrays.batches import distinct, joined, over_blocks, slices
 from acttables.arrays.snapping import NEAR, are_whole
-from acttables.contracts.contract import Contract
+from acttables.contracts.items import Contract
 from acttables.contracts.reserves import reserve_of
 from acttables.errors import ActTablesError
 from acttables.interest.rates.discount import Discount
@@ -50,10 +50,10 @@ class Book:
         self.groups = priced_groups(self.kinds, basis, reasons, are_charged=rows.are_charged)
         rows.faults.of_kinds(self.kinds.of_row, reasons)
         self.group_of = np.full(self.kinds.size, -1)
-        self._place_of = np.zeros(self.kinds.size, dtype=np.intp)
+        self.place_of = np.zeros(self.kinds.size, dtype=np.intp)
         for k, priced in enumerate(self.groups):
             self.group_of[priced.group.members] = k
-            self._place_of[priced.group.members] = np.arange(priced.group.members.size)
+            self.place_of[priced.group.members] = np.arange(priced.group.members.size)
         self._unit_premiums: Floats | None = None
         self._fill_premiums()
 
@@ -87,7 +87,8 @@ class Book:
             out[~done] = 0.0
         for rows, found in self.others(done, by_summing):
             out[rows] = found
-        return out
+        floor = max((priced.policy.floor for priced in self.groups), default=-np.inf)
+        return np.maximum(out, floor, out=out) if floor > -np.inf else out
 
     def grid(self, at_least: int = 1) -> tuple[int, bool]:
         """How many cells a year the columns need, and whether any duration lies between two."""
@@ -129,7 +130,7 @@ class Book:
         kind, reasons = self.kinds.of_row[left], np.full(left.size, None, dtype=object)
 
         def on_rows(some: Ints) -> Result:
-            priced = self.groups[self.group_of[kind[some[0]]]].some(self._place_of[kind[some]])
+            priced = self.groups[self.group_of[kind[some[0]]]].some(self.place_of[kind[some]])
             policy = _sized(priced.policy, self.amount[left[some]])
             return work(priced._replace(policy=policy), left[some])
 

@@ -10,7 +10,7 @@ import numpy as np
 from acttables.arrays import Floats, Ints, Real
 from acttables.arrays.batches import over_blocks, take
 from acttables.arrays.snapping import NEAR, ceil
-from acttables.contracts.contract import Item
+from acttables.contracts.items import Item
 from acttables.contracts.reserves import check_duration
 from acttables.interest.rates.discount import NO_INTEREST, Discount
 from acttables.portfolios.book import Book, Page, columns_or_none
@@ -45,8 +45,8 @@ def flows_of(book: Book, every: int) -> Floats:
     return added([*parts, *(flows for _, flows in summed)])
 
 
-def added(parts: list[Floats]) -> Floats:
-    total = np.zeros((max(map(len, parts), default=0), len(FLOWS)))
+def added(parts: list[Floats], columns: int = len(FLOWS)) -> Floats:
+    total = np.zeros((max(map(len, parts), default=0), columns))
     for flows in parts:
         total[: len(flows)] += flows
     return total

@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 
 from acttables.arrays import Floats, Ints, Real
 from acttables.arrays.batches import collapsed, mapped, slices
-from acttables.contracts.contract import MATURITY, TERMS, Contract, contract
+from acttables.contracts.contract import MATURITY, TERMS, contract
+from acttables.contracts.items import Contract
+from acttables.contracts.patterns import term_of
 from acttables.contracts.reserves import MODIFIED, fair_premium
 from acttables.errors import ActTablesError, require
 from acttables.frames.life.table import Table
@@ -48,7 +50,8 @@ class Priced(NamedTuple):
     """`policy` is the contract to be valued, and `premium` its price, both at two amounts.
 
     The price is None where each row has its own. A retrospective reserve `looks_back`, unless
-    the premium is fair and so makes it equal to the prospective one.
+    the premium is fair and so makes it equal to the prospective one. A projection has the
+    `actual` contract and life too.
     """
 
     group: Group
@@ -56,6 +59,7 @@ class Priced(NamedTuple):
     premium: Real | None
     looks_back: bool
     label: Label
+    actual: tuple[Contract, Life] | None = None
 
     def some(self, places: Ints) -> "Priced":
         count = self.group.members.size
@@ -154,7 +158,11 @@ def _priced(members: Ints, terms: dict[str, Any], basis: Basis, *, is_charged: b
         if basis.method in MODIFIED:
             policy = MODIFIED[basis.method](policy, life, discount)
     label = Label(terms["status"], terms["plan"] or "whole_life", basis.key_for(key))
-    return Priced(Group(members, life, discount), policy, premium, looks_back, label)
+    priced = Priced(Group(members, life, discount), policy, premium, looks_back, label)
+    if met := basis.met(key, rating):
+        spent = terms | {"expenses": met[1] or terms["expenses"]}
+        return priced._replace(actual=(_contract(spent, met[0]), lives_on(met[0])))
+    return priced
 
 
 def _contract(terms: dict[str, Any], table: Table) -> Contract:
@@ -165,7 +173,9 @@ def _contract(terms: dict[str, Any], table: Table) -> Contract:
             for name, share in terms["shares"]
         }
     cause = None if terms["cause"] is None else table.cause(terms["cause"])
-    given: dict[str, Any] = terms | {"n": terms["term"], "amount": amount, "cause": cause}
+    maturity = None if terms["maturity"] is None else terms["maturity"] * _AMOUNTS
+    n = term_of(terms["term"], terms["plan"], terms["vary"])
+    given: dict[str, Any] = terms | {"n": n, "amount": amount, "cause": cause, "maturity": maturity}
     return contract(**{name: given[name] for name in TERMS})
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from acttables.arrays import Floats, Ints, Mask, Real
 from acttables.arrays.batches import collapsed, distinct, joined, shape_of
 from acttables.arrays.snapping import NEAR, ceil, is_whole
-from acttables.contracts.contract import Account, Item
+from acttables.contracts.items import Account, Item
 from acttables.interest.rates.discount import Discount
 from acttables.mortality.life import Life
 from acttables.portfolios.commutation import MONTHS, Columns, columns_of, is_continual, polynomial

@@ -1,10 +1,11 @@
 """Where each term of a book comes from, and the account of what is used and what is not."""
 
 import datetime
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from acttables.arrays.arguments import as_flag
 from acttables.errors import ActTablesError, choose, require, warn
@@ -12,6 +13,7 @@ from acttables.portfolios import dates, headings
 from acttables.portfolios.headings import CHARGED, COLUMNS
 from acttables.portfolios.kinds import objects
 from acttables.portfolios.products import Products
+from acttables.portfolios.shaping import SHAPES, holds, shape_of
 from acttables.portfolios.words import plain
 
 REST = "rest"
@@ -19,6 +21,9 @@ Day = str | datetime.date | np.datetime64
 
 _NOT_KEYS = ("status", "rating")
 """A column that picks the table may be a term as well, but a rating is not applied twice."""
+
+_VAGUE = ("maturity", "bonus", "growth", "vary")
+"""Headings that often mean something else, and so count only if the cells suit them."""
 
 
 class Sources(NamedTuple):
@@ -33,6 +38,7 @@ class Sources(NamedTuple):
     order: str | None
     unused: list[Hashable]
     ignored: list[Hashable]
+    new_business: bool = False
 
     def gives(self, name: str) -> bool:
         by_product = name == "plan" and "product" in self.columns
@@ -84,8 +90,9 @@ def sources_of(
     valuation_date: Day | None,
     age_rule: str | None,
     dayfirst: bool | None,
+    sample: "Callable[[Hashable], pd.Series[Any]]",
 ) -> Sources:
-    """`index` is the names in a frame's index, which serve as columns."""
+    """`index` is the names in a frame's index, which serve as columns. `sample` has some cells."""
     every = [*labels, *(name for name in index if name not in labels)]
     fixed = _fixed(keywords)
     pointing = {name: fixed.pop(name) for name in list(fixed) if _is_heading(name, fixed, every)}
@@ -95,7 +102,8 @@ def sources_of(
     free = [label for label in every if label not in (*found.values(), *ignored)]
     for name, label in headings.matched(free, found).items():
         is_outranked = name in fixed and plain(label) != plain(name) and name != "i"
-        if not (is_outranked or (label in keys and name in _NOT_KEYS)):
+        is_other = name in _VAGUE and plain(label) == name and not holds(name, sample(label))
+        if not (is_outranked or is_other or (label in keys and name in _NOT_KEYS)):
             found[name] = label
     for name in fixed.keys() & found.keys() - {"i", "expenses"}:
         raise ActTablesError(f"{name} is given both as a keyword and as the column {found[name]!r}")
@@ -131,8 +139,11 @@ def _fixed(keywords: Mapping[str, Any]) -> dict[str, Any]:
     for word, value in keywords.items():
         name = headings.column_named(word, "argument or column")
         require(name not in fixed, f"the {name} is given twice")
-        require(np.ndim(value) == 0, f"{word}= stands for a whole column, so it must be one value")
-        fixed[name] = value
+        require(
+            name in SHAPES or np.ndim(value) == 0,
+            f"{word}= stands for a whole column, so it must be one value",
+        )
+        fixed[name] = shape_of(name, value) if name in SHAPES else value
     return fixed
 
 

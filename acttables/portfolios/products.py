@@ -11,9 +11,11 @@ from acttables.contracts.expenses import Expenses
 from acttables.errors import ActTablesError, choose, require, warn
 from acttables.portfolios import headings
 from acttables.portfolios.cells import is_blank, number
+from acttables.portfolios.shaping import SHAPES, shape_of
 from acttables.portfolios.words import key_of, plain
 
 _COSTS = {plain(field.name): field.name for field in fields(Expenses)}
+_FLAGS = {"true": 1, "yes": 1, "false": 0, "no": 0}
 _CODES = ("product", "code")
 _NOTES = ("name", "productname", "planname", "description", "title", "note", "notes", "comment")
 
@@ -88,8 +90,10 @@ def _entry(code: Hashable, given: Any, point: str) -> dict[str, Any]:
             unit = headings.COLUMNS[name].unit
             require(name not in entry, f"its {name} is given twice")
             require(name != "product" and unit != "date", f"{name} is no term of a product")
-            require(np.ndim(value) == 0, f"its {name} must be one value")
-            if unit not in ("word", "rate") and np.isfinite(figure := number(value, point)):
+            require(name in SHAPES or np.ndim(value) == 0, f"its {name} must be one value")
+            if name in SHAPES:
+                value = shape_of(name, value)
+            elif unit not in ("word", "rate") and np.isfinite(figure := number(value, point)):
                 value = figure / 12 if headings.is_in_months(word) else figure
             entry[name] = value
         if costs:
@@ -102,9 +106,14 @@ def _entry(code: Hashable, given: Any, point: str) -> dict[str, Any]:
 
 def expenses_of(costs: Mapping[str, Any], point: str = ".") -> Expenses:
     """From figures that may be text."""
+    costs = {
+        name: _FLAGS.get(plain(cell), cell) if plain(name) == "whilepaying" else cell
+        for name, cell in costs.items()
+    }
     figures = {
         choose("expense", name, _COSTS.values()): number(costs[name], point) for name in costs
     }
     for (name, figure), cell in zip(figures.items(), costs.values(), strict=True):
         require(np.isfinite(figure), f"the expense {name} is {cell!r}, not a number")
-    return Expenses(**figures)
+    while_paying = bool(figures.pop("while_paying", False))
+    return Expenses(**figures, while_paying=while_paying)

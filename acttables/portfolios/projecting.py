@@ -1,25 +1,29 @@
 """A book's expected cash flows, and how its reserve moves with interest."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from acttables.arrays import Floats
+from acttables.arrays.arguments import as_flag
 from acttables.contracts.expenses import Expenses
-from acttables.errors import choose, require
+from acttables.contracts.experience import PERIODS, Experience, period_name
+from acttables.errors import require
 from acttables.frames.basis import KEY
 from acttables.interest.rates.discount import Discount, Flat
+from acttables.interest.rates.time_value import TimeValue
+from acttables.portfolios import projection
 from acttables.portfolios.basis import Rate, Tables
 from acttables.portfolios.book import Book
 from acttables.portfolios.flows import FLOWS, added, flows_of
 from acttables.portfolios.mapping import Day
 from acttables.portfolios.valuation import Headings, Keyword, Policies, ProductTerms, Valuation
-from acttables.vocabulary import AgeRule, Fractional
-
-PERIODS = {"year": 1, "quarter": 4, "month": 12}
+from acttables.profit_test import SOURCES, by_source
+from acttables.vocabulary import AgeRule, Fractional, Yearly
+from acttables.wording.policy import assumptions_of
 
 _STEP = 5e-4
 _SHIFTS = _STEP * np.arange(-2, 3)
@@ -29,11 +33,26 @@ _DIFFERENCES = np.array([[0, 0, 12, 0, 0], [1, -8, 0, 8, -1], [-1, 16, -30, 16, 
 _SETTINGS = Valuation.__init__.__kwdefaults__ or {}
 
 
+class _Given(NamedTuple):
+    lapse: Yearly | None = None
+    surrender: Yearly | None = None
+    earned: Yearly | TimeValue | None = None
+    mortality: Tables | None = None
+    actual_expenses: Expenses | None = None
+    new_business: bool = False
+
+
 def cashflows(
     policies: Policies,
     tables: Tables,
     *,
     every: Literal["year", "quarter", "month"] = "year",
+    lapse: Yearly | None = None,
+    surrender: Yearly | None = None,
+    earned: Yearly | TimeValue | None = None,
+    mortality: Tables | None = None,
+    actual_expenses: Expenses | None = None,
+    new_business: bool = False,
     by: Headings = None,
     columns: Mapping[str, Hashable] | None = None,
     ignore: Headings = None,
@@ -54,7 +73,19 @@ def cashflows(
     `every` is "year", "quarter" or "month", counted from the valuation. `present_value` is that of
     the period's outgo less its premiums, each from its own date, so its sum is the total reserve.
     A claim belongs to the period of death, and a maturity to the period that it ends. The other
-    arguments are those of `value`.
+    arguments are those of `value`, but for these. With any of them there are also `surrenders`,
+    the number `in_force` at each period's start, its reserves, its `interest` and its `profit`.
+
+    Parameters
+    ----------
+    lapse, surrender
+        By policy year: the yearly share of survivors who leave, and what each is paid. That is
+        money, or a share of the reserve written as "90%".
+    earned, mortality, actual_expenses
+        What is experienced: interest by future year, tables and an `Expenses`. Reserves stay on
+        `tables`, `i` and `expenses`.
+    new_business
+        Whether a negative duration, or a later date of issue, is a policy still to be sold.
 
     Examples
     --------
@@ -66,9 +97,8 @@ def cashflows(
     1      2979.59     50.44       0.0       -2932.01
     2      2964.56   9949.56       0.0        6058.32
     """
-    period = choose("every", str(every).casefold().removesuffix("ly"), PERIODS)
-    for name in ("method", "errors"):
-        require(name not in fixed, f"{name}= is for value: cash flows are those of every policy")
+    period = period_name(every)
+    _check_keywords(fixed)
     valuation = Valuation(
         policies,
         tables,
@@ -87,11 +117,75 @@ def cashflows(
         sheet=sheet,
         encoding=encoding,
     )
+    given = _Given(lapse, surrender, earned, mortality, actual_expenses, new_business)
+    if new_business or any(each is not None for each in given[:-1]):
+        return _projected(valuation, period, given, projection.flows, projection.PROJECTED)
+    frame = _by_period(valuation, period, partial(flows_of, every=PERIODS[period]), FLOWS)
+    frame["premiums"] = 0.0 - frame["premiums"]
+    return frame
+
+
+def surplus(
+    policies: Policies,
+    tables: Tables,
+    *,
+    every: Literal["year", "quarter", "month"] = "year",
+    **options: Any,
+) -> pd.DataFrame:
+    """Each period's `profit`, as the sum of its sources. The arguments are those of `cashflows`.
+
+    What is `expected` on the valuation basis comes first. The actual `interest`, `mortality`,
+    `lapses` and `expenses` then come in, in that order, and each has the change that it makes.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> policies = pd.DataFrame({"age": [47], "term": [3], "duration": [1], "count": [10]})
+    >>> at.surplus(policies, ilt, plan="endowment", amount=1000, earned=0.07).round(2)
+          expected  interest  mortality  lapses  expenses  profit
+    year
+    1          0.0     61.06        0.0     0.0       0.0   61.06
+    2          0.0     93.86        0.0     0.0       0.0   93.86
+    """
+    given = _Given(**{name: options.pop(name) for name in _Given._fields if name in options})
+    _check_keywords(options)
+    settings = {name: options.pop(name) for name in list(options) if name in _SETTINGS}
+    valuation = Valuation(policies, tables, options, **settings)
+    steps = _projected(valuation, period_name(every), given, projection.steps, SOURCES)
+    frame = by_source(steps)
+    frame.attrs[KEY] = steps.attrs[KEY] | {"name": "Analysis of surplus"}
+    return frame
+
+
+def _check_keywords(keywords: Mapping[str, Any]) -> None:
+    for name in ("method", "errors"):
+        require(name not in keywords, f"{name}= is for value: cash flows are those of every policy")
+
+
+def _projected(
+    valuation: Valuation,
+    period: str,
+    given: _Given,
+    measure: projection.Measure,
+    names: Sequence[str],
+) -> pd.DataFrame:
+    experience = Experience.of(PERIODS[period], *given[:3])
+    is_new = as_flag("new_business", given.new_business)
+    valuation.meeting(given.mortality, given.actual_expenses, new_business=is_new)
+    work = partial(projection.projected, experience=experience, measure=measure, columns=len(names))
+    frame = _by_period(valuation, period, work, names)
+    assumed = given._replace(new_business=is_new or None)._asdict()  # type: ignore[arg-type]
+    frame.attrs[KEY]["experience"] = list(map(list, assumptions_of(assumed)))
+    return frame
+
+
+def _by_period(
+    valuation: Valuation, period: str, work: Callable[[Book], Floats], names: Sequence[str]
+) -> pd.DataFrame:
     with valuation.naming():
-        total = added([f for _, f in valuation.each(partial(flows_of, every=PERIODS[period]))])
-    total[:, 0] = 0.0 - total[:, 0]
+        total = added([found for _, found in valuation.each(work)], len(names))
     total = total[: np.flatnonzero(total.any(axis=1)).max(initial=-1) + 1]
-    frame = pd.DataFrame(total, pd.RangeIndex(1, len(total) + 1, name=period), list(FLOWS))
+    frame = pd.DataFrame(total + 0.0, pd.RangeIndex(1, len(total) + 1, name=period), list(names))
     frame.attrs[KEY] = valuation.record | {"kind": "cash flows"}
     return frame
 

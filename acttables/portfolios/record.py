@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from acttables.contracts.bonus import Bonus
 from acttables.contracts.expenses import Expenses
+from acttables.contracts.patterns import ByYear
 from acttables.errors import show
 from acttables.frames.life.table import Table
 from acttables.interest.rates.level import Interest, as_interest, single_rate
@@ -72,8 +74,10 @@ def _table(key: Key, table: Table, i: Rate | None, fractional: str | None) -> Re
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, Expenses):
+    if isinstance(value, Expenses | Bonus):
         return {name: cost for name, cost in asdict(value).items() if cost}
+    if isinstance(value, ByYear) and not value.is_loan:
+        return list(value.amounts)
     if isinstance(value, Mapping):
         return {str(name): _plain(each) for name, each in value.items()}
     value = value.item() if isinstance(value, np.number) else value

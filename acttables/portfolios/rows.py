@@ -19,6 +19,7 @@ from acttables.portfolios.faults import Faults
 from acttables.portfolios.headings import CHARGED, COLUMNS, is_in_months
 from acttables.portfolios.kinds import Coded, Kinds, coded, hashable, kinds_of, objects
 from acttables.portfolios.mapping import Sources
+from acttables.portfolios.shaping import SHAPES, shapes_in
 
 _OF_EACH_ROW = ("duration", "amount", "count", *CHARGED, "product", "birth", "issue")
 """What does not make a policy of another kind."""
@@ -26,6 +27,7 @@ _OF_EACH_ROW = ("duration", "amount", "count", *CHARGED, "product", "birth", "is
 _NEEDED = ("age", "duration", "amount")
 _LARGEST = 1e17
 _MOST_RATING = 20
+_FURTHEST = 200
 
 
 class Rows:
@@ -53,11 +55,20 @@ class Rows:
 
     def durations(self) -> Floats:
         day = self.sources.valuation_day
+        if day is None and self.sources.new_business:
+            column = self._numbers("duration")
+            self.faults.of_levels(column, np.abs(column.levels) > _FURTHEST, "duration is {}")
+            years = np.where(np.abs(column.levels) <= _FURTHEST, column.levels, 0.0)
+            return np.broadcast_to(column._replace(levels=years).values(), self.size)
         if day is None:
             return self.sizes("duration")
         issue = self._issue
-        self.faults.of_levels(issue, issue.levels > day, "it was issued after the valuation date")
         years = dates.years_since(np.minimum(issue.levels, day), day)
+        if self.sources.new_business:
+            years = years - dates.years_since(day, np.maximum(issue.levels, day))
+        else:
+            is_later = issue.levels > day
+            self.faults.of_levels(issue, is_later, "it was issued after the valuation date")
         return np.broadcast_to(issue._replace(levels=years).values(), self.size)
 
     def amounts(self) -> Floats:
@@ -91,18 +102,39 @@ class Rows:
             return self.status
         if name == "age" and self.sources.age_rule is not None:
             return self._ages(self.sources.age_rule)
+        if name in SHAPES:
+            return self._shapes(name)
         if COLUMNS[name].unit == "word":
             return self._words(name)
         column = self._numbers(name)
+        if name == "maturity" and self.sources.gives(name):
+            return self._share_of_amount(column.values())
         if name == "rating":
             is_odd = (column.levels <= 0) | (column.levels >= _MOST_RATING)
             self.faults.of_levels(column, is_odd, "rating is {}: write 150% as 1.5, or with its %")
             column = column._replace(levels=np.where(is_odd, 1.0, column.levels))
-        if name == "i":
+        if name in ("i", "growth", "premium_growth"):
             is_odd = np.abs(column.levels) >= 1
-            self.faults.of_levels(column, is_odd, "i is {}: write 5% as 0.05, or with its %")
+            self.faults.of_levels(column, is_odd, name + " is {}: write 5% as 0.05, or with its %")
         is_text = self._has_text(name) and COLUMNS[name].role == "choice"
         return column.merged() if is_text else column
+
+    def _shapes(self, name: str) -> Coded:
+        heading = self.sources.columns.get(name)
+        own = None if heading is None else shapes_in(name, self._cells(heading))
+        if own is not None:
+            is_odd = np.array([isinstance(level, ActTablesError) for level in own.levels])
+            why = [str(level).replace("{", "{{").replace("}", "}}") for level in own.levels]
+            self.faults.of_levels(own, is_odd, why)
+            own = own._replace(levels=np.where(is_odd, None, own.levels))  # type: ignore[call-overload]
+        return self._filled(name, own, self._fallback(name))
+
+    def _share_of_amount(self, maturity: Floats) -> Coded:
+        """So that policies of one kind differ in size alone."""
+        amount = self.amounts()
+        why = "it has a maturity but no amount: make it a pure endowment of that amount"
+        self.faults.where((amount == 0) & (maturity > 0), why)
+        return coded(maturity / np.where(amount > 0, amount, 1.0))
 
     def _has_text(self, name: str) -> bool:
         heading = self.sources.columns.get(name)

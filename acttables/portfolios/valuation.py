@@ -10,7 +10,9 @@ import pandas as pd
 
 from acttables.arrays import Floats
 from acttables.arrays.batches import slices
-from acttables.contracts.expenses import Expenses
+from acttables.contracts.bonus import Bonus
+from acttables.contracts.expenses import Expenses, as_expenses
+from acttables.contracts.patterns import Pattern
 from acttables.contracts.reserves import MODIFIED
 from acttables.errors import ActTablesError, require, warn
 from acttables.files.grids.opening import naming
@@ -36,7 +38,7 @@ FilePath: TypeAlias = str | os.PathLike[str]
 Policies: TypeAlias = "pd.DataFrame | dask.dataframe.DataFrame | FilePath"
 Headings: TypeAlias = Hashable | Sequence[Hashable]
 ProductTerms: TypeAlias = Mapping[Any, Mapping[str, Any] | str] | pd.DataFrame | FilePath
-Keyword: TypeAlias = float | str | Day | Mapping[str, float] | None
+Keyword: TypeAlias = float | str | Day | Mapping[str, float] | Pattern | Bonus | None
 
 ROWS = 2**21
 """How many of a frame's policies are worked on at a time, which bounds the memory."""
@@ -66,8 +68,7 @@ class Valuation:
         sheet: str | None = None,
         encoding: str | None = None,
     ) -> None:
-        if not (expenses is None or isinstance(expenses, Expenses)):
-            raise ActTablesError(f"expenses must be an at.Expenses(...), not {expenses!r}")
+        as_expenses("expenses", expenses)
         require(isinstance(columns, Mapping | None), 'columns is a dict, such as {"age": "Entry"}')
         keys, mapping, catalogue = as_list(by), dict(columns or {}), _products(products, encoding)
         self.basis = Basis.of(tables, priced_on, len(keys), i, fractional, method)
@@ -91,6 +92,7 @@ class Valuation:
                 valuation_date=valuation_date,
                 age_rule=age_rule,
                 dayfirst=dayfirst,
+                sample=lambda heading: next(self._whole_column(heading), pd.Series([])),
             )
         self.basis.check_rates(has_own=sources.gives("i"))
         self._check_premiums()
@@ -107,6 +109,13 @@ class Valuation:
         for name in (*sources.fixed, *([] if i is None else ["i"])):
             if catalogue.all_give(name):
                 warn(f"every product gives its own {name}, which comes before the keyword")
+
+    def meeting(
+        self, mortality: Tables | None, expenses: Expenses | None, *, new_business: bool
+    ) -> None:
+        """For a projection: what is experienced, where that is not what is assumed."""
+        self.basis = self.basis.meeting(mortality, expenses, len(self.sources.by))
+        self.sources = self.sources._replace(new_business=new_business)
 
     def naming(self) -> AbstractContextManager[None]:
         """Errors begin with the file's name, if there is one."""

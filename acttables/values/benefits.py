@@ -188,7 +188,7 @@ def life_insurance(
 ) -> LifeInsurance:
     times, amounts = _checked(n, defer, m, vary, steps, growth)
     power = whole_number("moment", moment, least=1)
-    maturity = _last_amount(amounts, n) ** power if as_flag("endowment", endowment) else None
+    maturity = last_amount(amounts, n) ** power if as_flag("endowment", endowment) else None
     return LifeInsurance(Stream(Insurance(times, amounts, power, cause), defer, n), maturity, power)
 
 
@@ -212,7 +212,7 @@ def _checked(
     return times, amounts_for(vary, steps, growth, n)
 
 
-def _last_amount(amounts: Amounts, n: Real) -> Real:
+def last_amount(amounts: Amounts, n: Real) -> Real:
     """What a death at the very end of the term is paid, and so what maturity pays."""
     year = np.where(np.isfinite(n), np.maximum(ceil(n) - 1, 0.0), 0.0)
     log_factor, last = amounts.after(year)

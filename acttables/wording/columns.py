@@ -10,7 +10,7 @@ import pandas as pd
 from acttables.arrays import Floats
 from acttables.frames.basis import Basis
 
-FLOWS = ("schedule", "loan", "sinking fund", "cash flows", "valuation", "policies")
+FLOWS = ("schedule", "loan", "sinking fund", "cash flows", "valuation", "policies", "policy values")
 """The kinds of frame whose columns are money, unless they are named as something else."""
 
 _MEANINGS = {

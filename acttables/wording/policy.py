@@ -6,9 +6,12 @@ from dataclasses import asdict, is_dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from acttables.contracts.contract import PLANS, TERMS
+from acttables.contracts.patterns import ByYear
 from acttables.errors import choose
+from acttables.frames.basis import basis_of, caption
 from acttables.wording.basis import Lines, in_words
 
 _LABELS = {
@@ -33,6 +36,22 @@ def terms_of(given: Mapping[str, Any]) -> Lines:
     ]
 
 
+def assumptions_of(given: Mapping[str, Any]) -> Lines:
+    """What a projection was given besides the policy."""
+    texts = {name: _assumed(value) for name, value in given.items() if value is not None}
+    return [(name.capitalize().replace("_", " "), text) for name, text in texts.items()]
+
+
+def _assumed(value: Any) -> str:
+    if hasattr(value, "_frames"):
+        return " and ".join(map(_assumed, value._frames))
+    if isinstance(value, Mapping):
+        return "; ".join(f"{key}: {_assumed(each)}" for key, each in value.items())
+    if isinstance(value, pd.DataFrame) and basis_of(value).get("name"):
+        return caption(basis_of(value), brief=True)
+    return ", ".join(map(_text, np.ravel(value).tolist())) if np.ndim(value) else _text(value)
+
+
 def name_of(given: Mapping[str, Any]) -> str:
     """Such as "20-year endowment of 100,000 at age 40". What differs by policy is left out."""
     one = {name: value for name, value in given.items() if value is not None and not np.ndim(value)}
@@ -46,11 +65,14 @@ def name_of(given: Mapping[str, Any]) -> str:
     if not (amount is None or isinstance(amount, Mapping)):
         words += f" of {_text(amount)}" + " a year" * (plan == "annuity")
     ages = [_text(one[name]) for name in "xy" if name in one]
+    words += ", varying," * (given.get("vary") is not None or bool(np.any(given.get("growth"))))
     words += f" at age{'s' * (len(ages) > 1)} {' and '.join(ages)}" * bool(ages)
-    return words[0].upper() + words[1:]
+    return words[0].upper() + words[1:].removesuffix(",")
 
 
 def _text(value: Any) -> str:
+    if isinstance(value, ByYear):
+        return str(value)
     if is_dataclass(value) and not isinstance(value, type):
         return in_words({name: part for name, part in asdict(value).items() if part})
     if isinstance(value, Mapping):

@@ -10,6 +10,7 @@ _METHODS = {
     "retrospective": "Retrospective: past premiums less past outgo, accumulated",
     "fpt": "Full preliminary term",
     "zillmer": "Zillmer",
+    "crvm": "CRVM",
 }
 
 
@@ -71,6 +72,7 @@ def basis_in_words(record: Basis) -> Lines:
         *lines,
         ("Method", _METHODS[record["method"]]),
         ("Premiums", premiums),
+        *((name, words) for name, words in record.get("experience", [])),
         ("Made by", f"acttables {record['version']}"),
     ]
 

@@ -2,19 +2,20 @@
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from acttables.arrays.snapping import NEAR, are_whole
 from acttables.contracts import reserves
-from acttables.contracts.contract import Contract, contract
+from acttables.contracts.contract import contract
 from acttables.contracts.expenses import Expenses
+from acttables.contracts.items import Contract
 from acttables.errors import show
 from acttables.interest.rates.discount import NO_INTEREST, v
 from acttables.notation import Symbol
 from acttables.values.outcomes import realised
-from acttables.values.payments import Insurance
+from acttables.values.payments import Annuity, Insurance
 from acttables.values.summation import Lump, Stream
 from acttables.workings.expressions import ONE, Shown, combination, number
 from acttables.workings.ratios import Sized, Steps, ratio
@@ -31,7 +32,10 @@ def reserve(on: Terms, t: float, premium: float | None, method: str, **terms: An
     if how in _MODIFIED:
         mark, modified = _MODIFIED[how]
         steps, flows = modified(on, policy)
-        return steps + _at(later, symbol._replace(sup=mark), flows)
+        steps += _at(later, symbol._replace(sup=mark), flows)
+        if how == "crvm" and sum(size * later.value(flow) for size, flow in flows) < 0:
+            steps.append([Shown("max(0, V)", r"\max(0, V)"), number(0)])
+        return steps
     P = float(reserves.premium_charged(policy, on.life, on.discount, premium))
     flows = [(float(item.size(P)), item.flow) for item in policy.items]
     if premium is None:
@@ -155,4 +159,28 @@ def _zillmer(on: Terms, policy: Contract) -> tuple[Steps, Sized]:
     return steps, [*_outgo(on, net)[1], (-raised, premiums)]
 
 
-_MODIFIED = {"fpt": ("FPT", _preliminary_term), "zillmer": ("Z", _zillmer)}
+def _commissioners(on: Terms, policy: Contract) -> tuple[Steps, Sized]:
+    """E is the excess of the later premium b, up to its cap, over the first year's cost c."""
+    c, b, cap = map(float, reserves.commissioners_premiums(policy, on.life, on.discount))
+    outgo, premiums = _outgo(on, policy.net())[1], policy.premiums
+    S, cover = outgo[0]
+    for_life = Stream(cast(Stream, cover).payments)
+    later = Stream(Annuity(), term=premiums.term, skip=1.0)
+    steps = ratio(on, Symbol("c"), _between(outgo, 0.0, 1.0))
+    steps += ratio(on, Symbol("b"), _between(outgo, 1.0, math.inf), [(1, later)])
+    steps += ratio(
+        replace(on, t=1.0), Symbol("cap"), [(S, for_life)], [(1, Stream(Annuity(), 1.0, 19.0))]
+    )
+    E, least = max(min(b, cap) - c, 0.0), "b" if b <= cap else "cap"
+    difference = combination([(1, Shown(least, least)), (-1, Shown("c", "c"))])
+    steps.append([Shown("E", "E"), *[difference] * (E > 0), number(E)])
+    steps += ratio(on, Symbol("β"), [*outgo, (E, Lump(0.0))], [(1, premiums)])
+    beta = (sum(size * on.value(flow) for size, flow in outgo) + E) / on.value(premiums)
+    return steps, [*outgo, (-beta, premiums)]
+
+
+_MODIFIED = {
+    "fpt": ("FPT", _preliminary_term),
+    "zillmer": ("Z", _zillmer),
+    "crvm": ("CRVM", _commissioners),
+}

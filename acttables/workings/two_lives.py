@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from acttables.arrays.snapping import NEAR
-from acttables.contracts.contract import Contract, Item
+from acttables.contracts.items import Contract, Item
 from acttables.contracts.reserves import method_name, premium_charged
 from acttables.contracts.two_lives import Couple, Cover, Insured, in_state, insured, worth
 from acttables.errors import require, show
@@ -82,10 +82,11 @@ def _symbol(item: Item, couple: Couple, part: str, t: float) -> Shown:
         letter + "\u0304" * (m == math.inf),
         ages + ":" * (years < math.inf),
         "1" * (part == "x first" or (letter == "A" and years < math.inf))
-        + f"({show(m)})" * (1 < m < math.inf),
+        + f"({show(m)})" * (1 < m < math.inf)
+        + "*" * (not flow.payments.amounts.slope and not flow.payments.amounts.is_level),
         show(years) if years < math.inf else "",
         f"{show(begins - t)}|" * (begins > t),
-        before="" if flow.payments.amounts.is_level else "I",
+        before={1: "I", 0: "", -1: "D"}[int(flow.payments.amounts.slope)],
         after=f" by {item.cause}" if item.cause else "",
     )
     return Shown.of(symbol)

@@ -11,7 +11,7 @@ import acttables as at
 from acttables.contracts.contract import TERMS, contract
 from tests import reference
 from tests.portfolios.books import COSTS, EXPENSES
-from tests.portfolios.test_terms import EXAMPLES, EXITS, TERM
+from tests.portfolios.test_terms import EXAMPLES, EXITS, TERM, with_term
 from tests.values.test_against_reference import close_to
 
 ENDOWMENT = {"plan": "endowment", "amount": 5000, "m": 4, "pay": 7}
@@ -91,7 +91,7 @@ def test_every_term_works_in_a_policy_in_a_book_and_on_two_lives(name):
     never = at.decrement_table(
         {"death": [0] * 30, "lapse": [0] * 30}, given="qx", first_age=40, i=0.05
     )
-    terms = TERM | {name: EXAMPLES[name]}
+    terms = with_term(name, EXAMPLES[name])
     policy, pair = EXITS.act.policy(40, **terms), at.Lives(never, EXITS).policy(41, 40, **terms)
     expected = [policy.premium, policy.reserve(5.3)]
     assert policy.premium != EXITS.act.policy(40, **TERM).premium

@@ -26,7 +26,17 @@ EXAMPLES = {
     "expenses": EXPENSES,
     "refund": "death",
     "cause": "death",
+    "vary": [1, 2, 0.5],
+    "growth": 0.03,
+    "premium_vary": "increasing",
+    "premium_growth": 0.02,
+    "maturity": 30_000,
+    "bonus": at.Bonus(0.02, 0.04),
 }
+
+
+def with_term(name, value):
+    return TERM | {name: value} | ({"plan": "endowment"} if name == "maturity" else {})
 
 
 def cents(expected):
@@ -37,8 +47,9 @@ def cents(expected):
     ("name", "value"), [*EXAMPLES.items(), ("amount", {"death": 300, "lapse": 20}), ("i", 0.01)]
 )
 def test_each_term_as_a_column_a_keyword_and_a_product(name, value):
-    terms = TERM | {name: value}
-    expected = [EXITS.act.premium(40, **terms), EXITS.act.reserve(40, 5.3, **terms)]
+    terms = with_term(name, value)
+    policy = EXITS.act.policy(40, **terms)
+    expected = [policy.premium, policy.reserve(5.3)]
     book = pd.DataFrame([{"age": 40, "duration": 5.3} | terms])
     rest = book.drop(columns=name)
     for found in (

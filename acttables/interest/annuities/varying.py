@@ -17,7 +17,7 @@ from acttables.vocabulary import Numbers, Vary
 
 @dataclass(frozen=True, eq=False)
 class Listed:
-    """Amounts given year by year."""
+    """Amounts in order: one for each year, or for each of its `Amounts.steps`."""
 
     by_year: Floats
 
@@ -57,8 +57,8 @@ class Amounts(NamedTuple):
     def at(self, s: Real) -> Real:
         """The rate at time `s` within the first year."""
         if self.listed is not None:
-            year = np.asarray(self.offset).astype(np.intp)
-            return np.asarray(self.listed.by_year.take(year, mode="clip"))
+            place = self.offset if self.steps == 1 else floor((self.offset + s) * self.steps)
+            return np.asarray(self.listed.by_year.take(np.asarray(place, np.intp), mode="clip"))
         if self.slope == 0:
             return self.first
         stepped = s if self.steps == math.inf else floor(s * self.steps) / self.steps

@@ -35,12 +35,12 @@ def read_rate(name: str, given: Argument, *, meant: bool = False, hint: str = ""
     return like(given, rates)
 
 
-def read_growth(given: Argument) -> Values:
+def read_growth(given: Argument, name: str = "growth") -> Values:
     """Payments can double each year, but seldom do."""
-    growth = read_rate("growth", given, meant=True)
+    growth = read_rate(name, given, meant=True)
     if not _has_text(given) and np.any(np.greater_equal(growth, 1)):
         most = float(np.nanmax(growth))
-        warn(f"growth={show(most)} is {most:.0%} a year: write 3% as 0.03, or this as '{most:.0%}'")
+        warn(f"{name}={show(most)} is {most:.0%} a year: write 3% as 0.03, or this as '{most:.0%}'")
     return growth
 
 
