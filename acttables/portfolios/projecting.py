@@ -119,7 +119,8 @@ def cashflows(
     )
     given = _Given(lapse, surrender, earned, mortality, actual_expenses, new_business)
     if new_business or any(each is not None for each in given[:-1]):
-        return _projected(valuation, period, given, projection.flows, projection.PROJECTED)
+        frame = _projected(valuation, period, given, projection.flows, projection.PROJECTED)
+        return projection.with_interest(frame)
     frame = _by_period(valuation, period, partial(flows_of, every=PERIODS[period]), FLOWS)
     frame["premiums"] = 0.0 - frame["premiums"]
     return frame

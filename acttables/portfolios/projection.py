@@ -5,30 +5,32 @@ Each row joins its track at its own duration, so the work goes with the kinds an
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial, reduce
+from operator import iadd
 from typing import NamedTuple, cast
 
 import numpy as np
 import pandas as pd
 
 from acttables.arrays import Floats, Ints, Real
-from acttables.arrays.batches import slices, take
 from acttables.arrays.snapping import NEAR, floor
 from acttables.contracts.experience import Experience
 from acttables.contracts.items import Contract
+from acttables.contracts.profit import left_over
 from acttables.contracts.reserves import check_duration
-from acttables.interest.rates.discount import Discount, Flat, v
+from acttables.interest.rates.discount import NO_INTEREST, Discount, Flat, v
 from acttables.mortality.life import Life
 from acttables.portfolios.book import Book
 from acttables.portfolios.flows import FLOWS, added
 from acttables.portfolios.groups import Priced, salvaged, split_by
-from acttables.portfolios.tracks import Tracks
+from acttables.portfolios.tracks import Layers, Tracks, across, combined
 
 PROJECTED = (*FLOWS, "surrenders", "in_force", "opening_reserve", "interest", "reserve", "profit")
 
-Measure = Callable[[Tracks, Discount], dict[str, Floats]]
+Measure = Callable[[Tracks, Discount], dict[str, Layers]]
 """From tracks and the interest that is earned: columns, in layers."""
 
-_CELLS = 2**15
+_CELLS = 2**14
 _YEARS = 400
 
 
@@ -40,14 +42,30 @@ class Joining(NamedTuple):
     sizes: Floats
 
 
-def flows(tracks: Tracks, earned: Discount) -> dict[str, Floats]:
-    found = tracks.period(tracks.actual, tracks.met, earned, lapses=True)
-    surrenders = found["surrenders"] * tracks.discounting(tracks.discount)
-    found["present_value"] = tracks.value(tracks.actual, tracks.met, tracks.discount) + surrenders
-    return {name: found[name] for name in PROJECTED}
+def flows(tracks: Tracks, earned: Discount) -> dict[str, Layers]:
+    """The interest is left to be found from the totals."""
+    paid = partial(tracks.outgo, tracks.actual, tracks.met)
+    found = tracks.closing(tracks.actual, tracks.met, earned, True)
+    found |= {
+        "premiums": combined((-1.0, paid(NO_INTEREST, "premium"))),
+        "benefits": paid(NO_INTEREST, "death", "survival"),
+        "expenses": paid(NO_INTEREST, "expenses"),
+        "present_value": combined(
+            (1.0, paid(tracks.discount)), (tracks.discounting(tracks.discount), found["surrenders"])
+        ),
+        "in_force": tracks.in_force,
+        "opening_reserve": tracks.reserves[0],
+    }
+    return {name: found.get(name, {}) for name in PROJECTED}
 
 
-def steps(tracks: Tracks, earned: Discount) -> dict[str, Floats]:
+def with_interest(totals: pd.DataFrame) -> pd.DataFrame:
+    gone = totals[["benefits", "expenses", "surrenders", "reserve", "profit"]].to_numpy()
+    totals["interest"] = left_over(*gone.T, *-totals[["opening_reserve", "premiums"]].to_numpy().T)
+    return totals
+
+
+def steps(tracks: Tracks, earned: Discount) -> dict[str, Layers]:
     """The profit of those who are really in force, as each part of the experience comes in."""
     bases = {
         "expected": (tracks.policy, tracks.life, tracks.discount, False),
@@ -56,9 +74,7 @@ def steps(tracks: Tracks, earned: Discount) -> dict[str, Floats]:
         "lapses": (tracks.policy, tracks.met, earned, True),
         "expenses": (tracks.actual, tracks.met, earned, True),
     }
-    return {
-        name: tracks.period(*basis[:3], lapses=basis[3])["profit"] for name, basis in bases.items()
-    }
+    return {name: tracks.closing(*basis)["profit"] for name, basis in bases.items()}
 
 
 def projected(book: Book, experience: Experience, measure: Measure, columns: int) -> Floats:
@@ -104,21 +120,26 @@ def _joined(book: Book, experience: Experience) -> Iterator[tuple[Tracks, Joinin
     alike = split_by(book.group_of[kind[rows]]) if rows.size else []
     for good, _ in (found for some in alike for found in salvaged(rows[some], check, reasons)):
         cell = np.asarray(floor(t[good] * every)).astype(np.intp)
-        phase, is_new = np.maximum(t[good] * every - cell, 0.0), cell < 0
+        phase, at_issue = np.maximum(t[good] * every - cell, 0.0), np.abs(t[good]) < NEAR
         phase[phase < NEAR * every] = 0.0
         # No row may join a track that none are left on: at its end, or where nearly all lapse.
-        is_over = t[good] > own(good).policy.end - NEAR
-        apart = cell.clip(-1) + 1 if experience.lapse.max() > 0.9 else is_new + 2 * is_over
+        end = own(good).policy.end + np.zeros(good.size)
+        is_over = t[good] > end - NEAR
+        apart = cell.clip(-1) + 1 if experience.lapse.max() > 0.9 else at_issue + 2 * is_over
         track = pd.factorize(np.rint(phase * 1e12))[0] * (apart.max() + 1) + apart
-        track = pd.factorize(track * book.kinds.size + kind[good])[0]
+        track, keys = pd.factorize(track * book.kinds.size + kind[good])
+        years = np.zeros(keys.size)
+        years[track] = np.minimum(end, own(good).group.life.horizon())
+        track, years = np.argsort(np.argsort(-years)).take(track), -np.sort(-years)
         order = np.argsort(track.astype(np.min_scalar_type(track.max())), kind="stable")
         firsts = np.append(np.flatnonzero(np.diff(track[order], prepend=-1)), order.size)
-        heads = own(good[order[firsts[:-1]]])
-        years = np.max(np.minimum(heads.policy.end, heads.group.life.horizon()))
-        for run in slices(firsts.size - 1, int(_CELLS / (years * every + 2))):
+        run = slice(0, 0)
+        while run.stop < years.size:
+            count = max(int(_CELLS / (years[run.stop] * every + 2)), 1)
+            run = slice(run.stop, min(run.stop + count, years.size))
             some, head = order[firsts[run.start] : firsts[run.stop]], order[firsts[run]]
             sizes = [book.amount[good[some]], book.premium[good[some]], np.ones(some.size)]
-            tracks = Tracks(own(good[head]), phase[head], is_new[head], experience)
+            tracks = Tracks(own(good[head]), phase[head], at_issue[head], experience)
             yield (
                 tracks,
                 Joining(track[some] - run.start, cell[some] + 1, book.count[good[some]] * sizes),
@@ -126,7 +147,7 @@ def _joined(book: Book, experience: Experience) -> Iterator[tuple[Tracks, Joinin
     book.rows.faults.of_rows(np.arange(kind.size), reasons)
 
 
-def _summed(tracks: Tracks, rows: Joining, columns: dict[str, Floats]) -> Floats:
+def _summed(tracks: Tracks, rows: Joining, columns: dict[str, Layers]) -> Floats:
     """Σ size · X[cell + k] · S[cell + k] / S[cell] for each future period k, with S in force."""
     count, width = tracks.start.shape
     cells, place = np.unique(rows.cell, return_inverse=True)
@@ -136,27 +157,24 @@ def _summed(tracks: Tracks, rows: Joining, columns: dict[str, Floats]) -> Floats
     )
     first = np.full(count, width)
     np.minimum.at(first, rows.track, rows.cell)
-    staying = tracks.surviving(tracks.met) * (1 - tracks.lapsing)
     is_before = np.arange(width) < first[:, np.newaxis]
-    total = np.zeros((width - cells[0], len(columns)))
 
-    def add(names: list[str], factors: Floats, waiting: Real) -> None:
+    def weighted(factors: Floats, waiting: Real) -> tuple[Floats, Floats]:
         S = np.ones((count, width))
         np.cumprod(np.where(is_before, 1.0, factors)[:, :-1], axis=1, out=S[:, 1:])
-        weights = np.where(sizes != 0, sizes * waiting / S[:, cells.clip(0)], 0.0)
-        sums = np.zeros((len(names), cells.size, width))
-        for k, name in enumerate(names):
-            for weight, layer in zip(weights, columns[name], strict=True):
-                if layer.any():
-                    sums[k] += weight.T @ np.where(S > 0, layer * S, 0.0)
-        own = np.zeros((len(names), len(total)))
-        for k, cell in enumerate(cells.tolist()):
-            own[:, max(-cell, 0) : width - cell] += sums[:, k, max(cell, 0) :]
-        total[:, [list(columns).index(name) for name in names]] = own.T
+        return S, np.where(sizes != 0, sizes * waiting / S[:, cells.clip(0)], 0.0)
 
-    add([name for name in columns if name != "present_value"], staying, 1.0)
-    if "present_value" in columns:
-        wait = np.maximum(-tracks.edges[:, :1] - cells / tracks.experience.every, 0.0)
-        waiting = v(take(tracks.discount, (slice(None), np.newaxis)), wait)
-        add(["present_value"], staying * tracks.discounting(tracks.discount), waiting)
+    staying = tracks.surviving(tracks.met) * (1 - tracks.lapsing)
+    wait = np.maximum(-tracks.edges[:, :1] - cells / tracks.experience.every, 0.0)
+    plain = weighted(staying, 1.0)
+    present = weighted(
+        staying * tracks.discounting(tracks.discount), v(across(tracks.discount), wait)
+    )
+    total = np.zeros((width - cells[0], len(columns)))
+    future = np.maximum(np.arange(width) - cells[:, np.newaxis] + 1, 0).ravel()
+    for k, (name, layers) in enumerate(columns.items()):
+        S, weights = present if name == "present_value" else plain
+        if layers:
+            sums = reduce(iadd, (weights[j].T @ (layer * S) for j, layer in layers.items()))
+            total[:, k] = np.bincount(future, sums.ravel())[1:]
     return total

@@ -1,7 +1,7 @@
 """Kinds of policy followed from issue, period by period, for a projection with lapses.
 
-Each quantity has three layers: for each 1 of amount, for each 1 of premium, and for each policy.
-Its other axes are the tracks and their periods. It is for a policy in force at the period's start.
+An array has a row for each track and a column for each period, and is for a policy in force at
+the period's start.
 """
 
 import math
@@ -22,56 +22,63 @@ from acttables.portfolios.groups import Priced, linear
 from acttables.values.payments import Annuity
 from acttables.values.summation import Lump, Stream, present_value
 
-_ACCOUNTS = {
-    "premium": "premiums",
-    "death": "benefits",
-    "survival": "benefits",
-    "expenses": "expenses",
-}
-_EACH_POLICY = np.array([0.0, 0.0, 1.0]).reshape(3, 1, 1)
+Layers = dict[int, Floats]
+"""A quantity for each 1 of amount (0), for each 1 of premium (1), and for each policy (2)."""
+
+
+def combined(*parts: tuple[Real, Layers]) -> Layers:
+    """The sum of each factor times its layers."""
+    total: Layers = {}
+    for factor, layers in parts:
+        for k, layer in layers.items():
+            total[k] = total[k] + factor * layer if k in total else factor * layer
+    return total
 
 
 class Tracks:
     """The first period of a track ends at its `phase`, and is for those issued within it.
 
-    A track that `is_new` is of policies still to be issued, which have no reserve until they are.
+    Policies that are still to be issued have no reserve until they are. So there is none at time
+    0, unless the track is for those that are `at_issue` now.
     """
 
-    def __init__(self, priced: Priced, phase: Floats, is_new: Mask, experience: Experience) -> None:
+    def __init__(
+        self, priced: Priced, phase: Floats, at_issue: Mask, experience: Experience
+    ) -> None:
         self.policy, self.life, self.discount = priced.policy, *priced.group[1:]
         self.actual, self.met = cast(tuple[Contract, Life], priced.actual)
-        self.experience, self._every, self._is_aligned = (
-            experience,
-            experience.every,
-            not phase.any(),
-        )
+        self.met = self.life if self.met.table is self.life.table else self.met
+        if self.met is self.life and self.actual.expenses == self.policy.expenses:
+            self.actual = self.policy
+        self.experience, self._every = experience, experience.every
+        self._is_aligned = not phase.any()
         horizon = np.maximum(self.life.horizon(), self.met.horizon())
         term = (np.minimum(self.policy.end, horizon) + 0 * phase)[:, np.newaxis]
         self._term, count = term, float(ceil(term.max() * self._every))
         self.edges = (np.arange(-1, count + 2) + phase[:, np.newaxis]) / self._every
         times = np.clip(self.edges, 0.0, term)
         self.start, self.end = times[:, :-1], times[:, 1:]
-        self._holds = ~(is_new[:, np.newaxis] & (times < NEAR))
-        self.is_counted = (self.edges[:, :-1] > -NEAR) & (self.edges[:, :-1] < term - NEAR)
+        self._holds = at_issue[:, np.newaxis] | (times > NEAR)
         self._goes_on = self.end < term - NEAR
         self._cells = np.nonzero(self.end > self.start + NEAR)
         self._known: dict[tuple[int, ...], tuple[Floats, tuple[Any, ...]]] = {}
 
-    def outgo(self, policy: Contract, life: Life, rate: Discount) -> dict[str, Floats]:
-        """By account, at each period's start. A payment at the end belongs to the last period."""
-        found = {name: np.zeros((3, *self.start.shape)) for name in _ACCOUNTS.values()}
-        for item in policy.items:
-            worth = self._worth(item.flow, life, rate)
-            for layer, size in zip((0, 2, 1), (*linear(item.fixed), item.per_premium), strict=True):
-                if np.any(size):
-                    found[_ACCOUNTS[item.account]][layer] += np.reshape(size, (-1, 1)) * worth
-        return found
+    def outgo(self, policy: Contract, life: Life, rate: Discount, *accounts: str) -> Layers:
+        """In some accounts or in all, valued at each period's start.
 
-    def value(self, policy: Contract, life: Life, rate: Discount) -> Floats:
-        return cast(Floats, sum(self.outgo(policy, life, rate).values()))
+        A payment at the end of the term belongs to the last period.
+        """
+        parts = (
+            (np.reshape(size, (-1, 1)), {k: self._worth(item.flow, life, rate)})
+            for item in policy.items
+            if item.account in accounts or not accounts
+            for k, size in zip((0, 2, 1), (*linear(item.fixed), item.per_premium), strict=True)
+            if np.any(size)
+        )
+        return combined(*parts)
 
     def discounting(self, rate: Discount) -> Floats:
-        return np.asarray(v(_across(rate).after(self.start), self.end - self.start))
+        return np.asarray(v(across(rate).after(self.start), self.end - self.start))
 
     def surviving(self, life: Life) -> Floats:
         """To the end of the period, with the policy still to run."""
@@ -79,41 +86,47 @@ class Tracks:
 
     @cached_property
     def lapsing(self) -> Floats:
+        if self._is_aligned and are_whole(self._term * self._every):
+            edges = self.edges[:1].clip(0)
+            return self.experience.lapsing(edges[:, :-1], edges[:, 1:])
         return self.experience.lapsing(self.start, self.end)
 
     @cached_property
-    def reserves(self) -> Floats:
-        """At each edge, summed from the end back."""
+    def in_force(self) -> Layers:
+        return {
+            2: np.where(
+                (self.edges[:, :-1] > -NEAR) & (self.edges[:, :-1] < self._term - NEAR), 1.0, 0.0
+            )
+        }
+
+    @cached_property
+    def reserves(self) -> tuple[Layers, Layers]:
+        """At each period's start and at its end, summed from the last back."""
         kept = (self.surviving(self.life) * self.discounting(self.discount)).T.copy()
-        V = np.zeros((self.edges.shape[1], 3, len(self.edges)))
-        V[:-1] = np.moveaxis(self.value(self.policy, self.life, self.discount), 2, 0)
+        outgo = self.outgo(self.policy, self.life, self.discount)
+        V = np.zeros((len(kept) + 1, len(outgo), len(self.edges)))
+        V[:-1] = np.moveaxis(np.array(list(outgo.values())), 2, 0)
         for k in range(len(kept) - 1, -1, -1):
             V[k] += kept[k] * V[k + 1]
-        return np.asarray(np.moveaxis(V, 0, 2) * self._holds)
+        layers = dict(zip(outgo, np.moveaxis(V, 0, 2) * self._holds, strict=True))
+        return {k: layers[k][:, :-1] for k in layers}, {k: layers[k][:, 1:] for k in layers}
 
-    def period(
-        self, policy: Contract, life: Life, earned: Discount, *, lapses: bool
-    ) -> dict[str, Floats]:
-        """The flows, reserves and profit of each period, on one basis."""
-        flows, V, growth = (
-            self.outgo(policy, life, NO_INTEREST),
-            self.reserves,
-            1 / self.discounting(earned),
-        )
-        leaving = self.surviving(life) * self.lapsing * lapses
-        paid = self.experience.paid(self.start, np.ones(1))
-        surrenders = leaving * paid * (V[..., 1:] if self.experience.is_share else _EACH_POLICY)
-        reserve, outgo = (self.surviving(life) - leaving) * V[..., 1:], sum(flows.values())
-        grown = (V[..., :-1] - self.value(policy, life, earned)) * growth
-        return flows | {
-            "premiums": -flows["premiums"],
-            "surrenders": surrenders,
-            "in_force": self.is_counted * _EACH_POLICY,
-            "opening_reserve": V[..., :-1],
-            "interest": grown - V[..., :-1] + outgo,
-            "reserve": reserve,
-            "profit": left_over(grown, -surrenders, -reserve),
+    def closing(
+        self, policy: Contract, life: Life, earned: Discount, lapses: bool
+    ) -> dict[str, Layers]:
+        """What each period ends with, on one basis: `surrenders`, `reserve` and `profit`."""
+        (before, after), surviving = self.reserves, self.surviving(life)
+        leaving, surrenders = surviving * self.lapsing * lapses, {}
+        if self.experience.surrender.any():
+            paid = leaving * self.experience.paid(self.start, np.ones(1))
+            surrenders = combined((paid, after)) if self.experience.is_share else {2: paid}
+        reserve, growth = combined((surviving - leaving, after)), 1 / self.discounting(earned)
+        grown = combined((growth, before), (-growth, self.outgo(policy, life, earned)))
+        spent = combined((-1.0, surrenders), (-1.0, reserve))
+        profit = {
+            k: left_over(*(each[k] for each in (grown, spent) if k in each)) for k in grown | spent
         }
+        return {"surrenders": surrenders, "reserve": reserve, "profit": profit}
 
     def _dying(self, life: Life) -> Floats:
         return self._worth(None, life, NO_INTEREST)
@@ -175,5 +188,5 @@ class Tracks:
         return np.asarray(amount * self._dying(life)[self._cells] * v(rate.after(start), wait))
 
 
-def _across(rate: Discount) -> Discount:
+def across(rate: Discount) -> Discount:
     return take(rate, (slice(None), np.newaxis))
