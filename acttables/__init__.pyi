@@ -7,7 +7,7 @@ from acttables.contracts.expenses import Expenses as Expenses
 from acttables.contracts.loss import Loss as Loss
 from acttables.display.charts import plot as plot
 from acttables.errors import ActTablesError as ActTablesError, ActTablesWarning as ActTablesWarning
-from acttables.frames.adjusting import blend as blend
+from acttables.frames.combining import blend as blend, splice as splice
 from acttables.frames.decrement.making import decrement_table as decrement_table
 from acttables.frames.life.making import life_table as life_table
 from acttables.frames.period.making import period_table as period_table
@@ -69,5 +69,6 @@ from acttables.portfolios.valuing import value as value
 from acttables.printing.printed import Printed as Printed, printed as printed
 from acttables.profit_test import ProfitTest as ProfitTest
 from acttables.reading.read import read as read, scan as scan
+from acttables.values.pensions import Pension as Pension
 from acttables.version import __version__ as __version__
 from acttables.writing.save import save as save

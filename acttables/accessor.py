@@ -1,7 +1,8 @@
 """The `.act` accessor: the public names, each handing on to the mathematics."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, Unpack, cast, overload
 
 import pandas as pd
@@ -14,13 +15,15 @@ from acttables.contracts.loss import Loss, annuity_value
 from acttables.errors import require
 from acttables.frames import adjusting, editing, inner_tables
 from acttables.frames.basis import basis_of
-from acttables.frames.calls import Call, Terms, benefit_terms, insurance_terms
+from acttables.frames.calls import Call, Terms, benefit_terms, conversion_terms, insurance_terms
+from acttables.frames.generational import making as generations
 from acttables.frames.keywords import Bases, Benefits, ManyPolicies, OneBasis, OneBenefit, OnePolicy
 from acttables.frames.remembering import remembered
-from acttables.interest.rates.time_value import Rate
+from acttables.interest.rates.time_value import Formula, Rate
 from acttables.mortality.life import Life
 from acttables.policy import Policy, policy_of
-from acttables.values import benefits
+from acttables.values import benefits, pensions
+from acttables.values.pensions import Form
 from acttables.vocabulary import (
     AnnuityMethod,
     Closing,
@@ -67,14 +70,20 @@ class Act:
         return basis_of(self._frame)
 
     def with_basis(
-        self, *, i: Rate | None = None, fractional: Fractional | None = None
+        self,
+        *,
+        i: Rate | None = None,
+        fractional: Fractional | None = None,
+        year: int | None = None,
     ) -> pd.DataFrame:
         """The same lives, with new columns at another rate or under another assumption.
+
+        On a generational table, `year` is the calendar year in which x is the age.
 
         >>> round(ilt.act.with_basis(i="4%").act.a_x(65, due=True), 4)
         11.3969
         """
-        return editing.with_basis(self._frame, i, fractional)
+        return editing.with_basis(self._frame, i, fractional, year)
 
     def rebuild(
         self, source: Literal["qx", "lx", "dx", "px"] = "qx", *, close: Closing | None = None
@@ -91,35 +100,79 @@ class Act:
         return editing.rebuild(self._frame, source, close)
 
     def rated(
-        self, multiple: float = 1, extra_force: float = 0, age_shift: int = 0
+        self,
+        multiple: float = 1,
+        extra_force: float = 0,
+        age_shift: int = 0,
+        *,
+        cause: str | None = None,
     ) -> pd.DataFrame:
         """A heavier or lighter table: q'_x = 1 - (1 - multiple · q_(x+age_shift)) e^(-extra_force).
 
-        Where that reaches 1, the table ends.
+        Where that reaches 1, the table ends. Of several causes, only death or `cause` is rated.
 
         >>> round(ilt.act.rated(multiple=1.5, age_shift=5).act.q_x(60) / ilt.act.q_x(65), 9)
         1.5
         """
-        return adjusting.rated(self._frame, multiple, extra_force, age_shift)
+        return adjusting.rated(self._frame, multiple, extra_force, age_shift, cause)
 
+    @overload
+    def project(
+        self, scale: Improvement, base_year: int, *, year: int | None = ..., born: int | None = ...
+    ) -> pd.DataFrame: ...
+    @overload
     def project(
         self,
         scale: Improvement,
         base_year: int,
         *,
-        year: int | None = None,
-        born: int | None = None,
-    ) -> pd.DataFrame:
+        year: Iterable[int] | None = ...,
+        born: Iterable[int] | None = ...,
+    ) -> dict[int, pd.DataFrame]: ...
+    def project(
+        self,
+        scale: Improvement,
+        base_year: int,
+        *,
+        year: int | Iterable[int] | None = None,
+        born: int | Iterable[int] | None = None,
+    ) -> pd.DataFrame | dict[int, pd.DataFrame]:
         """The table improved from `base_year`: for a calendar `year`, or for those `born` in one.
 
         `scale` is the yearly fall in qx: one rate, a Series by age, or a frame with a row for each
         age and a column for each year. Its end ages and its last year serve for those beyond.
+        Several years give a dict of tables.
 
         >>> later = ilt.act.project(0.01, base_year=2020, year=2022)
         >>> round(later.act.q_x(65) / ilt.act.q_x(65), 9)
         0.9801
         """
         return adjusting.project(self._frame, scale, base_year, year, born)
+
+    def generational(
+        self,
+        scale: Improvement,
+        base_year: int,
+        year: int | None = None,
+        decimals: int | None = None,
+    ) -> pd.DataFrame:
+        """A table of qx by age and calendar year, on which x is the age in `year`.
+
+        `scale` is as in `project`. `decimals` rounds each projected qx once: the 2012 IAR has 6.
+
+        >>> table = ilt.act.generational(0.01, base_year=2020, year=2025)
+        >>> round(table.act.a_x(65), 4), round(table.act.cohort(1960).act.a_x(65), 4)
+        (9.3289, 9.3289)
+        """
+        return generations.generational(self._frame, scale, base_year, year, decimals)
+
+    def cohort(self, born: int) -> pd.DataFrame:
+        """From a generational table, the life table of those born in one year."""
+        return generations.cohort(self._frame, born)
+
+    def period(self, year: int) -> pd.DataFrame:
+        """From a generational table, the life table of one calendar year."""
+        return generations.period(self._frame, year)
 
     def select(self, x: int) -> pd.DataFrame:
         """From a select table, the ordinary life table of those selected at age x.
@@ -417,6 +470,7 @@ class Act:
         due: bool = ...,
         certain: float = ...,
         complete: bool = ...,
+        deaths_before: bool = ...,
         method: AnnuityMethod = ...,
         since: float = ...,
         **terms: Unpack[OneBenefit],
@@ -430,6 +484,7 @@ class Act:
         due: bool = ...,
         certain: Numbers = ...,
         complete: bool = ...,
+        deaths_before: bool = ...,
         method: OneOrMany[AnnuityMethod] = ...,
         since: Numbers = ...,
         **terms: Unpack[Benefits],
@@ -448,6 +503,7 @@ class Act:
         growth: Percents = 0,
         certain: Numbers = 0,
         complete: bool = False,
+        deaths_before: bool = True,
         method: OneOrMany[AnnuityMethod] = "exact",
         since: Numbers = 0,
         i: Rate | None = None,
@@ -475,6 +531,8 @@ class Act:
             The years guaranteed once payments begin.
         complete
             Whether the period of death is settled pro rata: ā δ / i(m), or if `due`, ā δ / d(m).
+        deaths_before
+            Whether there are deaths during the deferral.
         method
             "exact" under the fractional assumption, "woolhouse2" or "woolhouse3".
 
@@ -487,7 +545,11 @@ class Act:
         """
         terms = benefit_terms(n, defer, m, vary, steps, growth, due=due, method=method)
         call = Call.on(self._frame, x, fractional, i, since)
-        formula = benefits.complete_annuity if as_flag("complete", complete) else benefits.annuity
+        formula: Formula = (
+            benefits.complete_annuity if as_flag("complete", complete) else benefits.annuity
+        )
+        if not as_flag("deaths_before", deaths_before):
+            formula = partial(pensions.without_deaths, formula)
         return call.value(formula, terms.plus(certain=certain))
 
     @overload
@@ -602,6 +664,30 @@ class Act:
         terms = insurance_terms(n, endowment, defer, m, vary, steps, growth, moment)
         terms = terms.choosing(cause=cause)
         return Call.on(self._frame, x, fractional, i, since).value(benefits.insurance, terms)
+
+    def conversion(
+        self,
+        x: Numbers | None = None,
+        into: Form = "lump_sum",
+        *,
+        of: Form | None = None,
+        due: bool = True,
+        m: Numbers = 1,
+        deaths_before: bool = True,
+        method: OneOrMany[AnnuityMethod] = "exact",
+        since: Numbers = 0,
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
+    ) -> Values:
+        """What 1 a year `of` one `Pension` turns `into`, at the same value: another, or a lump sum.
+
+        By default it is of a life pension from now, in advance. The rest is as in `a_x`.
+
+        >>> round(ilt.act.conversion(65, at.Pension(certain=10), m=12), 4)
+        0.9159
+        """
+        terms = conversion_terms(into, of, m, due=due, deaths_before=deaths_before, method=method)
+        return Call.on(self._frame, x, fractional, i, since).value(pensions.conversion, terms)
 
     def policy(
         self,

@@ -11,13 +11,15 @@ from acttables.contracts.contract import PolicyTerms
 from acttables.contracts.expenses import Expenses
 from acttables.contracts.two_lives import Couple
 from acttables.errors import choose, require
-from acttables.frames.calls import Call, Terms, benefit_terms, insurance_terms
+from acttables.frames.calls import Call, Terms, benefit_terms, conversion_terms, insurance_terms
 from acttables.frames.keywords import Bases, Benefits, OneBasis, OneBenefit
 from acttables.frames.recognising import table_of
 from acttables.interest.rates.discount import Discount
+from acttables.interest.rates.percent import read_rate
 from acttables.interest.rates.time_value import Formula, Rate
 from acttables.policy import Policy, policy_of
-from acttables.values import benefits
+from acttables.values import benefits, pensions
+from acttables.values.pensions import Form
 from acttables.vocabulary import (
     AnnuityMethod,
     Covered,
@@ -453,6 +455,58 @@ class Lives:
         70.7
         """
         return Policy(self._call(x, y, i, fractional), locals())._fair
+
+    def joint_and_survivor(
+        self,
+        x: Numbers,
+        y: Numbers,
+        share: Percents = 0.5,
+        *,
+        n: Numbers | None = None,
+        due: bool = False,
+        defer: Numbers = 0,
+        m: Numbers = 1,
+        growth: Percents = 0,
+        certain: Numbers = 0,
+        deaths_before: bool = True,
+        spouse_before: bool = True,
+        method: OneOrMany[AnnuityMethod] = "exact",
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
+    ) -> Values:
+        """1 a year while x lives, and then `share` while y does: a_x + f (a_y - a_xy).
+
+        With `spouse_before=False`, y gets nothing if x dies during the deferral.
+
+        >>> round(at.Lives(ilt).joint_and_survivor(65, 65, 0.5, due=True), 4)
+        10.9178
+        """
+        terms = benefit_terms(n, defer, m, None, 1, growth, due=due, method=method)
+        terms = terms.plus(certain=certain, share=read_rate("share", share, meant=True))
+        terms = terms.choosing(deaths_before=deaths_before, spouse_before=spouse_before)
+        return self._call(x, y, i, fractional).value(pensions.joint_and_survivor, terms)
+
+    def conversion(
+        self,
+        x: Numbers,
+        y: Numbers,
+        into: Form = "lump_sum",
+        *,
+        of: Form | None = None,
+        due: bool = True,
+        m: Numbers = 1,
+        deaths_before: bool = True,
+        method: OneOrMany[AnnuityMethod] = "exact",
+        i: Rate | None = None,
+        fractional: OneOrMany[Fractional] | None = None,
+    ) -> Values:
+        """As `t.act.conversion`, where a `Pension` may have a share for the spouse y.
+
+        >>> round(at.Lives(ilt).conversion(65, 62, at.Pension(share=0.5), m=12), 4)
+        0.8859
+        """
+        terms = conversion_terms(into, of, m, due=due, deaths_before=deaths_before, method=method)
+        return self._call(x, y, i, fractional).value(pensions.conversion, terms)
 
     def policy(
         self,

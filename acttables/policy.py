@@ -206,7 +206,7 @@ class Policy:
         expected = Assumed(
             self._with(expenses=costs)._parts[0],
             held._parts[1],
-            actual._replace(lapse=np.zeros(1), earned=held._parts[2]),
+            actual._replace(lapse=0 * actual.lapse, earned=held._parts[2]),
             0.0,
         )
         met = Assumed(
@@ -320,10 +320,6 @@ class Policy:
             return self._parts[1]
         if isinstance(mortality, pd.DataFrame) or hasattr(mortality, "_frames"):
             return self.on(cast(pd.DataFrame, mortality), i=self._call.interest())._parts[1]
-        require(
-            not isinstance(mortality, pd.Series) or mortality.index.name != "age",
-            "mortality is a column by age: pass its table, or rates by policy year",
-        )
         return life_with(by_year("mortality", mortality, most=1), *self._parts[:2])
 
     def _held(self, given: "Yearly | Policy | None") -> Callable[[float], Reserves]:

@@ -6,10 +6,8 @@ from collections import Counter
 import acttables as at
 
 REASONS = {
-    "not a life table": "refused: lapses, claims, factors and the like",
     "pick one": "several tables, and asks for `pick`",
     "groups of ages": "refused: select rates by groups of ages",
-    "neither years since": "refused: by month, or by years that are not calendar years",
     "lx rises": "refused: its lx rises",
 }
 

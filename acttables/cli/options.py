@@ -19,12 +19,15 @@ READING = {
     "lx": "the column of survivors",
     "given": "what the rates are, if not qx: px, mx, nqx, independent, ...",
     "rows": "for a select table: selection or attained",
+    "years": "for a generational table: birth or calendar",
+    "trend": "for base rates with a trend: exponential or yearly",
     "close": "append (the default), last, extrapolate or open",
     "encoding": "for text whose letters come out wrong, such as cp1250",
 }
 
 _ADVICE = re.compile(
-    r"\b(per|given|rows|close|errors|plan|duration|first_age|age|qx|lx|products|sheet|ignore|fractional)"
+    r"\b(per|given|rows|close|errors|plan|duration|first_age|age|qx|lx|products|sheet|ignore|fractional"
+    r"|years|base_year|trend)"
     r"=('?)([\w.]*)\2"
 )
 _PHRASES = {
@@ -39,6 +42,7 @@ _PHRASES = {
     "pass i=0.05, say, or set one with .act.with_basis(i=...)": "pass --i 5%, say",
     "at.catalog('words of its name')": "acttables list WORDS",
     "at.audit lists": "acttables audit lists",
+    "with .act.with_basis(year=...)": "with --year, or by dates of birth or issue",
     "priced_on": "--priced-on",
 }
 
@@ -76,6 +80,8 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add_ultimate(parser)
     group.add_argument("--per", metavar="N", type=float, help="what the rates are out of")
     group.add_argument("--first-age", metavar="N", type=int, help="if the file has no ages")
+    group.add_argument("--year", metavar="N", type=int, help="in which a generational x is the age")
+    group.add_argument("--base-year", metavar="N", type=int, help="that of rates with a trend")
     for name, about in READING.items():
         group.add_argument(f"--{name}", metavar="TEXT", help=about)
 
@@ -91,7 +97,7 @@ def pick_of(given: argparse.Namespace) -> Pick | None:
 
 
 def reading_of(given: argparse.Namespace) -> dict[str, Any]:
-    options = chosen(given, *READING, "per", "first_age", "fractional")
+    options = chosen(given, *READING, "per", "first_age", "fractional", "year", "base_year")
     options |= {"close": False} if given.close == "open" else {}
     return options | ({"pick": pick_of(given)} if given.pick else {})
 

@@ -1,6 +1,7 @@
 """The command that prints a table."""
 
 import argparse
+import math
 
 from acttables import data
 from acttables.cli.options import (
@@ -12,6 +13,7 @@ from acttables.cli.options import (
     table_of,
 )
 from acttables.errors import require
+from acttables.files.grids.numerals import number
 from acttables.files.paths import check_not_input
 from acttables.printing import printed as printing
 from acttables.printing.layout import FOLDER
@@ -36,6 +38,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--figures", metavar="N", type=int, help="significant figures for every column"
     )
     parser.add_argument("--range", metavar="ROWS", help="the ages or terms, such as 1-100")
+    parser.add_argument(
+        "--across", metavar="NAME=RANGE", help="a grid's columns: born=1950-1970, year= or spouse="
+    )
+    parser.add_argument(
+        "--term", metavar="NAME=VALUE", action="append", help="of a grid, such as start=62"
+    )
     add_reading(parser)
 
 
@@ -47,8 +55,19 @@ def run(given: argparse.Namespace) -> None:
     require(given.table is not None or not stray, f"--{next(iter(stray), '')} goes with --table")
     table = None if given.table is None else table_of(given, given.table, **reading)
     options = chosen(given, "i", "radix", "origin", "deaths", "sums", "decimals", "figures")
+    options["across"] = given.across and dict([given.across.partition("=")[::2]])
+    options["terms"] = given.term and {
+        name: _value(text) for name, _, text in (term.partition("=") for term in given.term)
+    }
     page = printing.printed(given.layout, table, rows=given.range, **options)
     if given.output is None:
         print(page, end="")
     else:
         page.save(given.output)
+
+
+def _value(text: str) -> float | bool | str:
+    figure = number(text)
+    return {"true": True, "false": False}.get(
+        text.casefold(), figure if math.isfinite(figure) else text
+    )

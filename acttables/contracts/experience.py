@@ -1,6 +1,7 @@
 """What a projection assumes, by year: the interest earned, lapses, and what they are paid."""
 
 import math
+import re
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -31,7 +32,10 @@ def period_name(every: str) -> str:
 
 
 class Experience(NamedTuple):
-    """`surrender` is money, or it `is_share` of the reserve. `listed` has the lists' lengths."""
+    """`surrender` is money, or it `is_share` of the reserve. `listed` has the lists' lengths.
+
+    `lapse` has a row for each of the `lapse_ages` at issue, if it goes by them.
+    """
 
     every: int
     lapse: Floats
@@ -39,6 +43,7 @@ class Experience(NamedTuple):
     is_share: bool
     earned: Discount | None
     listed: dict[str, int]
+    lapse_ages: Floats | None = None
 
     @classmethod
     def of(
@@ -55,7 +60,7 @@ class Experience(NamedTuple):
             isinstance(each, str) for each in np.ravel(np.asarray(surrender, dtype=object))
         )
         paid = by_year("surrender", 0 if surrender is None else surrender)
-        rates = by_year("lapse", 0 if lapse is None else lapse, most=1)
+        ages, rates = _lapses(0 if lapse is None else lapse)
         if paid.any() and not rates.any():
             warn("surrender= is not used, since there are no lapses: give lapse= too")
         listed = {
@@ -63,7 +68,7 @@ class Experience(NamedTuple):
             for n, each in given.items()
             if isinstance(each, list | tuple | np.ndarray) and np.ndim(each)
         }
-        return cls(every, rates, paid, is_share, _earning(earned), listed)
+        return cls(every, rates, paid, is_share, _earning(earned), listed, ages)
 
     def check_for(self, years: float, amount: float) -> None:
         for name, count in self.listed.items():
@@ -71,10 +76,18 @@ class Experience(NamedTuple):
         if not self.is_share and 0 < self.surrender.max() <= 1 and amount >= 100:
             warn("surrender is taken as money: for a share of the reserve, write it as '90%'")
 
-    def lapsing(self, start: Floats, end: Floats) -> Floats:
-        """The share of the survivors that leave at the end of each period."""
+    def lapsing(self, start: Floats, end: Floats, x: Real) -> Floats:
+        """The share of the survivors that leave at the end of each period, of those issued at x."""
         turn = np.minimum(floor(start) + 1, end)
-        first, second = (1 - in_years(self.lapse, time) for time in (start, turn))
+        ages = np.zeros(1) if self.lapse_ages is None else self.lapse_ages
+        require(
+            self.lapse_ages is None or (x >= ages[0] - 5) & (x <= ages[-1] + 5),
+            f"the table of lapses is for ages {ages[0]:g} to {ages[-1]:g}, and not {{x}}",
+            x=x,
+        )
+        row = np.searchsorted((ages[1:] + ages[:-1]) / 2, x) if ages.size > 1 else 0
+        years = (np.minimum(floor(time), self.lapse.shape[1] - 1) for time in (start, turn))
+        first, second = (1 - self.lapse[row, year.astype(np.intp)] for year in years)
         return np.asarray(
             1 - first ** (turn - start) * second ** ((end - turn) * (end > turn + NEAR))
         )
@@ -98,7 +111,11 @@ def by_year(
             raise ActTablesError(f"{name} has {given.shape[1]} columns: pass one of them")
         given = given.iloc[:, 0]
     if isinstance(given, pd.Series):
-        start = given.index[0] if len(given) else 0
+        start, axis = given.index[0] if len(given) else 0, str(given.index.name).casefold()
+        require(
+            axis not in ("age", "month", "week", "day"),
+            f"{name} goes by {axis}, and must go by policy year: give a list, from the first year",
+        )
         require(
             start in (0, first) and given.index.equals(pd.RangeIndex(start, start + len(given))),
             f"{name} goes year by year from {first}, and its index does not: it starts at {start}",
@@ -140,6 +157,19 @@ def life_with(q: Floats, policy: Contract, lives: Insured) -> Life:
     rates = in_years(q, np.arange(years + 1.0))
     rates[years - (policy.end > years) :] = 1.0
     return Life(Mortality.of("the experience", from_qx(0, rates), Uniform()), 0.0, 0.0)
+
+
+def _lapses(given: Yearly) -> tuple[Floats | None, Floats]:
+    """A published table may go by age at issue and by duration. The nearest age serves."""
+    content = getattr(given, "attrs", {}).get("acttables", {}).get("content")
+    if content and not re.search("voluntary|persistency|lapse", content, re.IGNORECASE):
+        warn(f"lapse= is a table of {content.casefold()}, and not of lapses")
+    if not (isinstance(given, pd.DataFrame) and given.index.name == "age" and given.shape[1] > 1):
+        return None, by_year("lapse", given, most=1)[np.newaxis]
+    require(given.columns.dtype.kind in "iu", "lapse by age needs a column for each policy year")
+    rows = given.sort_index().ffill(axis="columns").iterrows()
+    rates = [by_year(f"lapse at age {age}", row, most=1) for age, row in rows]
+    return np.sort(given.index.to_numpy(dtype=float)), np.array(rates)
 
 
 def _earning(earned: Yearly | TimeValue | None) -> Discount | None:

@@ -1,5 +1,6 @@
 """A policy's fund, period by period: its profits, and its asset shares."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -108,7 +109,11 @@ def profits(assumed: Assumed, P: float, reserves: Reserves) -> Profits:
         periods = Periods.of(policy, lives, P, experience.earned or NO_INTEREST, experience.every)
     start, end, growth, moves = periods[:4]
     experience.check_for(float(end[-1]), float(policy.amount))
-    states, lapsing = states_of(lives), np.append(experience.lapsing(start, end)[:-1], 0.0)
+    require(experience.lapse_ages is None or hasattr(lives, "age"), "lapse by age is for one life")
+    states, lapsing = (
+        states_of(lives),
+        np.append(experience.lapsing(start, end, getattr(lives, "age", math.nan))[:-1], 0.0),
+    )
     living = np.zeros(moves.shape[1:])
     living[0, 0] = 1.0
     for k in range(start.size - 1):

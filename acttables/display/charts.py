@@ -51,6 +51,10 @@ def plot(
     if isinstance(what, Loss):
         require(column is None, "a loss has no columns")
         axes = _distribution(what, ax)
+    elif (
+        isinstance(what, pd.DataFrame) and column is None and basis_of(what).get("kind") == "rates"
+    ):
+        axes = _rates(what, ax)
     elif isinstance(what, pd.DataFrame) and column is None and (draw := _chart_of(what)):
         axes = draw(what, ax)
     else:
@@ -93,8 +97,13 @@ def _columns(tables: Tables, column: str, ax: "Axes | None", log: bool | None) -
         is_life = basis.get("kind", "life") in LIVES and ("qx" in frame or "lx" in frame)
         table = with_basis(frame, None, None) if is_life else frame
         table = frame if column in frame and frame.index.name == "age" else table
+        if basis.get("kind") == "generational":
+            is_life, table = True, _by_generation(frame, column, basis.get("year"))
         name = choose("column", column, map(str, table.columns))
-        meanings.append(meaning(name, basis.get("kind", "life")) or name.replace("_", " "))
+        meanings.append(
+            meaning(name, basis.get("kind", "life").replace("generational", "life"))
+            or name.replace("_", " ")
+        )
         label = key if isinstance(key, str) else basis.get("name") or f"Table {key + 1}"
         parts = _parts(table, basis) if name == "qx" and len(named) == 1 else []
         lines += parts or [(label, table[name])]
@@ -113,8 +122,19 @@ def _columns(tables: Tables, column: str, ax: "Axes | None", log: bool | None) -
     return labelled(axes, title, about, str(values.index.name or "row").capitalize(), name)
 
 
+def _by_generation(frame: pd.DataFrame, column: str, year: int | None) -> pd.DataFrame:
+    """The expectations of life of those alive in the year, or its rates and some later ones."""
+    if choose("column", column, ("qx", "ex")) == "ex":
+        return pd.DataFrame({"ex": frame.act.e_x()})
+    now = year or int(str(frame.notna().sum().idxmax()))
+    later = [each for each in map(int, frame.columns) if each >= now and (each - now) % 20 == 0][:4]
+    return frame[[now, *later]].set_axis(["qx", *later], axis="columns")
+
+
 def _parts(table: pd.DataFrame, basis: Basis) -> "list[tuple[str, pd.Series[float]]]":
     """The rates inside a select or a decrement table, each at the age attained."""
+    if basis.get("kind") == "generational":
+        return [(str(year), table[year]) for year in table.columns[1:]]
     if basis.get("kind") == "decrement":
         causes = (cause for cause in basis["causes"] if f"qx_{cause}" in table)
         return [("All causes", table["qx"]), *((c, table[f"qx_{c}"]) for c in causes)]
@@ -149,6 +169,14 @@ def _reserve(years: pd.DataFrame, ax: "Axes | None") -> "Axes":
     basis = basis_of(years)
     title = f"Reserve: {basis['name']}" if basis.get("name") else "Reserve"
     return labelled(axes, title, _grounds(years), "Duration in years", "Reserve")
+
+
+def _rates(rates: pd.DataFrame, ax: "Axes | None") -> "Axes":
+    axes, basis = new_axes(ax), basis_of(rates)
+    for name in rates.columns[:: -(-rates.shape[1] // 6)]:
+        axes.plot(rates.index, rates[name], label=f"{rates.columns.name or ''} {name}".strip())
+    axis = str(rates.index.name).capitalize()
+    return labelled(axes, basis.get("content", "Rates"), basis.get("name", ""), axis, "Rate")
 
 
 def _signature(test: pd.DataFrame, ax: "Axes | None") -> "Axes":

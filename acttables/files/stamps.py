@@ -40,6 +40,8 @@ def stamped(frame: pd.DataFrame) -> tuple[pd.DataFrame, Stamp]:
         frame = with_basis(frame, None, None)
         radix = float(frame["lx"].dropna().iloc[0])
         basis = {**basis_of(frame), "radix": radix, "check": rates_check(frame)}
+    elif kind == "generational":
+        basis = basis_of(frame := with_basis(frame, None, None))
     elif "check" in basis and not _is_as_made(frame, basis.pop("check")):
         basis = {"kind": "values"}  # edited or sliced since it was made
     frame, kept = writable(frame)

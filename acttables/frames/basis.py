@@ -13,7 +13,7 @@ from acttables.mortality.fractional import assumption_name
 
 KEY = "acttables"
 
-_TABLES = ("life", "select", "decrement", "interest")
+_TABLES = ("life", "select", "decrement", "generational", "interest")
 
 Basis: TypeAlias = Mapping[str, Any]
 
@@ -49,6 +49,7 @@ def caption(basis: Basis, *, brief: bool = False) -> str:
     """The frame's name, then what it rests on."""
     kind = basis.get("kind", "life")
     name = basis.get("name") or (f"{kind} table" if kind in _TABLES else kind).capitalize()
+    name = f"{name}, ages in {basis['year']}" if basis.get("year") else name
     return str(name) if brief else ", ".join(filter(None, [name, *grounds(basis)]))
 
 

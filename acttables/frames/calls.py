@@ -25,6 +25,7 @@ from acttables.interest.rates.time_value import Formula, Rate, TimeValue, bind
 from acttables.mortality.fractional import assumption_name
 from acttables.mortality.life import Life, p
 from acttables.values.distribution import Distribution
+from acttables.values.pensions import Form, Pension, numbers_of
 from acttables.vocabulary import Argument, Fractional, Numbers, OneOrMany, Percents, Vary
 
 OPTIONAL = ("n", "pay", "premium", "maturity")
@@ -96,7 +97,7 @@ class Call(NamedTuple):
         own = dict.fromkeys(table.basis.get("fractional") or "" for table in tables)
         assumed = " and ".join(own) if self.fractional is None else "several assumptions"
         assumed = assumption_name(self.fractional) if isinstance(self.fractional, str) else assumed
-        how = "at several rates" if isinstance(rate, Interest) else "on a curve"
+        how = "at several rates" if isinstance(rate, Interest) else f"on a curve, {repr(rate)[6:]}"
         basis = {"source": " and ".join(names), "i": level, "fractional": assumed or None}
         return basis | ({"interest": how} if level is None else {})
 
@@ -240,3 +241,8 @@ def insurance_terms(
     if term_for(vary, n) is None:
         require(not np.any(endowment), "endowment=True pays at the end of a term: give n")
     return benefit_terms(n, defer, m, vary, steps, growth, endowment=endowment, moment=moment)
+
+
+def conversion_terms(into: Form, of: Form | None, m: Numbers, **choices: Argument) -> Terms:
+    forms = numbers_of("into", into) | numbers_of("of", Pension() if of is None else of)
+    return Terms(forms, {"m": m, **choices})

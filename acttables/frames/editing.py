@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from acttables.errors import ActTablesError, choose, warn
+from acttables.arrays.checks import whole_number
+from acttables.errors import ActTablesError, choose, require, warn
 from acttables.frames.basis import revised
 from acttables.frames.columns import SOURCES, age_labels, source_labels
 from acttables.frames.life.source_columns import stated_ages
@@ -14,9 +15,17 @@ from acttables.mortality.fractional import EXACT
 from acttables.values.columns import COMMUTATION_COLUMNS, LIFE_COLUMNS
 
 
-def with_basis(frame: pd.DataFrame, i: Rate | None, fractional: str | None) -> pd.DataFrame:
+def with_basis(
+    frame: pd.DataFrame, i: Rate | None, fractional: str | None, year: int | None = None
+) -> pd.DataFrame:
     table = table_of(frame)
-    return with_own_columns(_with_closing(table.on(revised(table.basis, i, fractional))), frame)
+    basis = revised(table.basis, i, fractional)
+    if year is not None:
+        require(
+            table.KIND == "generational", "year= is for a generational table: see .act.generational"
+        )
+        basis["year"] = whole_number("year", year)
+    return with_own_columns(_with_closing(table.on(basis)), frame)
 
 
 def rebuild(frame: pd.DataFrame, source: str, close: str | bool | None) -> pd.DataFrame:
@@ -52,7 +61,7 @@ def _with_closing(table: Table) -> pd.DataFrame:
 
 def with_own_columns(new: pd.DataFrame, old: pd.DataFrame) -> pd.DataFrame:
     """The new table, followed by whatever columns the user had added to the old one."""
-    known = {*LIFE_COLUMNS, *COMMUTATION_COLUMNS, *new.columns}
+    known = {*LIFE_COLUMNS, *COMMUTATION_COLUMNS, *new.columns, *map(str, new.columns)}
     known |= {*source_labels(old).values(), *age_labels(old)}
     theirs = [k for k, label in enumerate(old.columns) if label not in known]
     result = new

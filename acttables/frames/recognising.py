@@ -8,8 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from acttables.frames.basis import KEY, Basis
+from acttables.errors import ActTablesError
+from acttables.frames.basis import KEY, Basis, title
 from acttables.frames.decrement.table import DecrementTable
+from acttables.frames.generational.table import GenerationalTable
 from acttables.frames.life.table import Table
 from acttables.frames.period.table import PeriodTable
 from acttables.frames.select.table import SelectTable
@@ -64,9 +66,13 @@ def _remember(known: dict[Any, Any], key: Hashable, value: Table | _Seen) -> Non
 
 
 def kind_of(frame: pd.DataFrame) -> type[Table]:
-    return next(
-        (kind for kind in (SelectTable, DecrementTable, PeriodTable) if kind.is_in(frame)), Table
-    )
+    basis = frame.attrs.get(KEY)
+    if isinstance(basis, dict) and basis.get("kind") == "rates":
+        raise ActTablesError(
+            f"{title(basis)} is not a life table: it holds other rates ({basis.get('content')})"
+        )
+    kinds = (GenerationalTable, SelectTable, DecrementTable, PeriodTable)
+    return next((kind for kind in kinds if kind.is_in(frame)), Table)
 
 
 def _content(frame: pd.DataFrame) -> tuple[Hashable, ...] | None:

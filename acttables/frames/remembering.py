@@ -34,8 +34,9 @@ def remembered(method: Method) -> Method:
             pass
         value = method(self, *given, **named)
         is_plain = _PLAIN.issuperset(map(type, (*given, *named.values())))
-        # An approximation may warn, at this age or at the others below.
-        if not (isinstance(value, float) and is_plain and not _may_warn(named)):
+        # An approximation may warn, at this age or at the others below, and so may a young cohort.
+        may_warn = _may_warn(named) or table.KIND == "generational"
+        if not (isinstance(value, float) and is_plain and not may_warn):
             return value
         if len(answers) >= _MOST_ANSWERS:
             answers.clear()

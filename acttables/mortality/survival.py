@@ -88,6 +88,10 @@ class Mortality:
                 last=last,
             )
 
+    def is_complete(self, row: int | Ints) -> bool:
+        """Whether `check_known` can have nothing to say, at any age."""
+        return bool(self.closed.all())
+
     def check_known(self, row: int | Ints, x: Real) -> None:
         """Ages to which survival is known: all of them, if the table is closed."""
         if not self.closed.all():

@@ -74,6 +74,11 @@ class Basis:
             return None
         return self._table(self.actual[0], key, rating, "table in mortality"), self.actual[1]
 
+    @property
+    def is_generational(self) -> bool:
+        every = (self.tables, self.pricing, self.actual[0] if self.actual else {})
+        return any(table.KIND == "generational" for tables in every for table in tables.values())
+
     def check_rates(self, *, has_own: bool) -> None:
         """Before any work: there is one rate for each table, unless each policy `has_own`."""
         if self.i is not None or not has_own:

@@ -43,7 +43,7 @@ class Book:
     """`premium` is each row's yearly premium, and is filled in place."""
 
     def __init__(self, rows: Rows, basis: Basis, premium: Floats | None = None) -> None:
-        self.rows, self.kinds = rows, rows.kinds()
+        self.rows, self.kinds = rows, rows.kinds(by_birth=basis.is_generational)
         self.t, self.amount, self.count = rows.durations(), rows.amounts(), rows.sizes("count")
         self.premium = np.empty(rows.size) if premium is None else premium
         reasons = np.full(self.kinds.size, None, dtype=object)

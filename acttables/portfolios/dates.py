@@ -173,3 +173,8 @@ def _days(year: Floats, month: Floats, day: Floats) -> Floats:
     months = np.where(is_date, 12 * (year - 1970) + month - 1, 0)
     days = first_of(months) + day - 1
     return np.where(is_date & (days < first_of(months + 1)), days, np.nan)
+
+
+def year_of(days: Floats) -> Floats:
+    dated = np.nan_to_num(days).astype(np.int64).astype("M8[D]")
+    return np.asarray(dated.astype("M8[Y]").astype(np.int64) + 1970.0)

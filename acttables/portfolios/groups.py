@@ -13,6 +13,7 @@ from acttables.contracts.items import Contract
 from acttables.contracts.patterns import term_of
 from acttables.contracts.reserves import MODIFIED, fair_premium
 from acttables.errors import ActTablesError, require
+from acttables.frames.generational.table import GenerationalTable
 from acttables.frames.life.table import Table
 from acttables.interest.rates.discount import Discount
 from acttables.mortality.life import Life
@@ -28,6 +29,7 @@ _AMOUNTS = np.array([[0.0], [_LARGE]])
 """Values are linear in the amount, so those for these two give them for any."""
 
 _CASES = 2**16
+_NUMBERS = {"now", "born", *(name for name, term in COLUMNS.items() if term.role == "number")}
 
 
 class Group(NamedTuple):
@@ -82,7 +84,7 @@ def priced_groups(
     def work(members: Ints) -> Priced | None:
         terms = {
             name: collapsed(column.values(members))
-            if name in COLUMNS and COLUMNS[name].role == "number"
+            if name in _NUMBERS
             else column.levels[column.places(members[:1]).item()]
             for name, column in kinds.terms.items()
         }
@@ -121,8 +123,7 @@ def _alike(kinds: Kinds) -> list[Ints]:
     group = np.zeros(kinds.size, dtype=np.intp)
     for name, column in kinds.terms.items():
         if column.codes.ndim:
-            is_number = name in COLUMNS and COLUMNS[name].role == "number"
-            codes = np.isnan(column.values()) if is_number else column.places()
+            codes = np.isnan(column.values()) if name in _NUMBERS else column.places()
             group = group * (int(codes.max()) + 1) + codes
             group = group if group.max() < 2**15 else np.unique(group, return_inverse=True)[1]
     return split_by(group)
@@ -134,13 +135,24 @@ def _priced(members: Ints, terms: dict[str, Any], basis: Basis, *, is_charged: b
     key = tuple(terms[name] for name in terms if name.startswith("by "))
     rating = tuple(terms[name] for name in RATINGS)
 
-    def lives_on(table: Table) -> Life:
-        life = table.life(terms["age"], basis.fractional, terms["since"])
+    is_priced_here = not (is_charged or basis.pricing) or basis.method == "retrospective"
+
+    def lives_on(table: Table, *, needs_past: bool = False) -> Life:
+        if isinstance(table, GenerationalTable):
+            require(not np.any(terms["since"]), "since is for a select table")
+            born = terms["born"] if "born" in terms else table.year - terms["now"]
+            now = np.maximum(terms["now"], terms["age"]) if not needs_past else None
+            life = table.life_born(terms["age"], born, basis.fractional, now=now)
+        else:
+            life = table.life(terms["age"], basis.fractional, terms["since"])
         life.check_alive()
         return life
 
     table, discount = basis.valued_on(key, rating, terms["i"])
-    life, policy = lives_on(table), _contract(terms, table)
+    life = lives_on(table, needs_past=is_priced_here and terms["status"] != PAID_UP)
+    policy = _contract(terms, table)
+    if isinstance(table, GenerationalTable):
+        life.check_known(policy.end)
     premium: Real | None = None
     looks_back = basis.method == "retrospective" and (is_charged or bool(basis.pricing))
     if terms["status"] == PAID_UP:
@@ -152,7 +164,9 @@ def _priced(members: Ints, terms: dict[str, Any], basis: Basis, *, is_charged: b
         premium, looks_back = 0.0, False
     elif basis.pricing:
         priced_on, rate = basis.priced_on(key, rating, terms["i"])
-        premium = fair_premium(_contract(terms, priced_on), lives_on(priced_on), rate)
+        premium = fair_premium(
+            _contract(terms, priced_on), lives_on(priced_on, needs_past=True), rate
+        )
     elif not is_charged:
         premium = fair_premium(policy, life, discount)
         if basis.method in MODIFIED:

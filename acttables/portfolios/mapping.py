@@ -91,6 +91,7 @@ def sources_of(
     age_rule: str | None,
     dayfirst: bool | None,
     sample: "Callable[[Hashable], pd.Series[Any]]",
+    by_birth: bool,
 ) -> Sources:
     """`index` is the names in a frame's index, which serve as columns. `sample` has some cells."""
     every = [*labels, *(name for name in index if name not in labels)]
@@ -119,7 +120,7 @@ def sources_of(
         "say how a date of birth gives the age at issue: "
         f"age_rule is one of {', '.join(dates.AGE_RULES)}",
     )
-    needless = {"age" if uses_birth else "birth"}
+    needless = {"age"} if uses_birth else set() if by_birth else {"birth"}
     needless |= {"duration"} if day is not None else set() if uses_birth else {"issue"}
     for name in needless & {*fixed, *products.names}:
         raise ActTablesError(f"{name} would not be used here")
@@ -195,6 +196,11 @@ def _find_product(
 def _check_enough(
     given: set[str], labels: Sequence[Hashable], *, uses_birth: bool, is_dated: bool
 ) -> None:
+    require(
+        not (uses_birth and is_dated and "birth" in given) or "issue" in given,
+        "the policies have no column 'issue': name it, as in columns={'issue': ...}. For pensions "
+        "that are valued from now, pass the valuation date as issue=, and status='paid-up'",
+    )
     for name in ("amount", *(["birth", "issue"] if uses_birth else ["age"]), *["issue"] * is_dated):
         require(
             name in given,

@@ -10,6 +10,7 @@ from acttables.contracts.bonus import Bonus
 from acttables.contracts.expenses import Expenses
 from acttables.contracts.patterns import ByYear
 from acttables.errors import show
+from acttables.frames.basis import caption
 from acttables.frames.life.table import Table
 from acttables.interest.rates.level import Interest, as_interest, single_rate
 from acttables.interest.rates.percent import percent
@@ -64,7 +65,7 @@ def _table(key: Key, table: Table, i: Rate | None, fractional: str | None) -> Re
     curve = None if i is None else f"the {as_interest(i)!r}"
     return {
         "key": key_in_words(key),
-        "name": table.basis.get("name") or "An unnamed table",
+        "name": caption(table.basis, brief=True) if table.basis.get("name") else "An unnamed table",
         "source": table.basis.get("source"),
         "adjustments": table.basis.get("adjustments", []),
         "i": rate,

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from acttables.arrays import Floats, Mask
+from acttables.arrays.snapping import floor
 from acttables.contracts.contract import PLANS
 from acttables.contracts.expenses import Expenses
 from acttables.errors import ActTablesError, choose, warn
@@ -46,11 +47,12 @@ class Rows:
             self.faults.of_rows(rows[rows >= 0], objects(list(flaws.values()))[rows >= 0])
         self.status = self._statuses()
 
-    def kinds(self) -> Kinds:
+    def kinds(self, *, by_birth: bool) -> Kinds:
         terms = {f"by {k}": coded(self._cells(by)) for k, by in enumerate(self.sources.by)}
         terms |= {name: self._term(name) for name in COLUMNS if name not in _OF_EACH_ROW}
         if np.any(self._is_single):
             terms |= self._paid_once(terms["m"], terms["pay"])
+        terms |= self._generation(terms["age"]) if by_birth else {}
         return kinds_of(terms | {"shares": self._amounts[1]}, self.size)
 
     def durations(self) -> Floats:
@@ -118,6 +120,18 @@ class Rows:
             self.faults.of_levels(column, is_odd, name + " is {}: write 5% as 0.05, or with its %")
         is_text = self._has_text(name) and COLUMNS[name].role == "choice"
         return column.merged() if is_text else column
+
+    def _generation(self, age: Coded) -> dict[str, Coded]:
+        """The age `now`; and the year `born`, if there are dates to say it."""
+        at_issue = np.nan_to_num(age.values()) + np.zeros(self.size)
+        found = {"now": floor(at_issue + self.durations())}
+        if self.sources.gives("birth"):
+            born = self._days("birth")
+            found["born"] = born._replace(levels=dates.year_of(born.levels)).values()
+        elif self.sources.valuation_day is not None:
+            issued = self._issue._replace(levels=dates.year_of(self._issue.levels))
+            found["born"] = issued.values() - floor(at_issue)
+        return {name: coded(each + np.zeros(self.size)) for name, each in found.items()}
 
     def _shapes(self, name: str) -> Coded:
         heading = self.sources.columns.get(name)

@@ -86,10 +86,11 @@ class Tracks:
 
     @cached_property
     def lapsing(self) -> Floats:
+        x = np.reshape(self.life.age, (-1, 1))
         if self._is_aligned and are_whole(self._term * self._every):
             edges = self.edges[:1].clip(0)
-            return self.experience.lapsing(edges[:, :-1], edges[:, 1:])
-        return self.experience.lapsing(self.start, self.end)
+            return self.experience.lapsing(edges[:, :-1], edges[:, 1:], x)
+        return self.experience.lapsing(self.start, self.end, x)
 
     @cached_property
     def in_force(self) -> Layers:

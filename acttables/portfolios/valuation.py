@@ -93,6 +93,7 @@ class Valuation:
                 age_rule=age_rule,
                 dayfirst=dayfirst,
                 sample=lambda heading: next(self._whole_column(heading), pd.Series([])),
+                by_birth=self.basis.is_generational,
             )
         self.basis.check_rates(has_own=sources.gives("i"))
         self._check_premiums()

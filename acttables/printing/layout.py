@@ -18,6 +18,7 @@ from acttables.notation import Symbol
 
 FOLDER = "layouts"
 ROWS = ("x", "pairs", "n", "m", "timing", "rate")
+ACROSS = ("born", "year", "spouse")
 
 _RANGE = re.compile(
     r"\s*(\d+(?:\.\d+)?)(?:\s*(?:-|:|\.\.|to)\s*(\d+)(?:\s*(?:by|:)\s*(\d+(?:\.\d+)?))?)?\s*"
@@ -56,13 +57,17 @@ class Column:
 
 @dataclass(frozen=True)
 class Part:
-    """One table. `rows` is one of `ROWS`; with `across`, each rate has a column."""
+    """One table. `rows` is one of `ROWS`; with `across`, each rate has a column.
+
+    `across` may instead be one of `ACROSS`, with a column for each of the values `over`.
+    """
 
     columns: tuple[Column, ...]
     title: str = ""
     rows: str = "x"
     at: Any = None
-    across: bool = False
+    across: bool | str = False
+    over: Any = None
     group: int = 5
     decimals: int | None = None
     figures: int | None = None

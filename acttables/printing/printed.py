@@ -4,7 +4,7 @@ import csv
 import io
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, is_dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -19,16 +19,19 @@ from acttables.frames.basis import basis_of
 from acttables.frames.life.making import as_radix
 from acttables.frames.period.table import continued
 from acttables.frames.recognising import table_of
+from acttables.interest.rates.curve import Curve
 from acttables.interest.rates.level import level_interest
 from acttables.interest.rates.percent import percent
 from acttables.interest.rates.time_value import Rate
 from acttables.library import load, table_from_source
 from acttables.limits import check_size
+from acttables.lives import Lives
 from acttables.printing import pages
-from acttables.printing.layout import Layout, Part, layout_of, numbers
-from acttables.printing.quantities import Conventions, Life, interest_of
+from acttables.printing.layout import ACROSS, Layout, Part, layout_of, numbers
+from acttables.printing.quantities import ONE_LIFE, TWO_LIVES, Conventions, Life, interest_of
 from acttables.printing.setting import Block, set_part
 from acttables.printing.sheets import write_sheets
+from acttables.wording.basis import in_words
 from acttables.writing.save import ending_of
 
 _TEXTS: dict[str, Callable[[pages.Page], str]] = {
@@ -41,6 +44,7 @@ _TEXTS: dict[str, Callable[[pages.Page], str]] = {
 ENDINGS = (".csv", ".xlsx", ".pdf", *_TEXTS)
 
 _SHOWN = 600
+_ACROSS = {"born": "By year of birth", "year": "By calendar year", "spouse": "By the spouse's age"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -119,7 +123,7 @@ class Printed:
 
 def printed(
     layout: str | os.PathLike[str] | Mapping[str, Any],
-    table: pd.DataFrame | str | os.PathLike[str] | None = None,
+    table: pd.DataFrame | Lives | str | os.PathLike[str] | None = None,
     i: Rate | None = None,
     *,
     radix: float | None = None,
@@ -129,6 +133,8 @@ def printed(
     decimals: int | None = None,
     figures: int | None = None,
     rows: Iterable[float] | float | str | None = None,
+    across: Mapping[str, Iterable[float] | float | str] | None = None,
+    terms: Mapping[str, Any] | None = None,
 ) -> Printed:
     """A table computed, rounded half up at the very end, and set as its printer set it.
 
@@ -152,6 +158,12 @@ def printed(
         For every column, in place of the layout's own: decimal places, or significant figures.
     rows
         The ages or terms: `range(1, 101)` or "20-100 by 5". One number is the last of them.
+    across
+        For a grid of one quantity: the years "born", the calendar "year" or the ages of the
+        "spouse" that make its columns, as in `{"born": range(1950, 1971, 5)}`. For a spouse,
+        `table` may be a `Lives`.
+    terms
+        Further arguments of that quantity, such as `{"start": 62, "share": 0.5}`.
 
     Examples
     --------
@@ -162,6 +174,7 @@ def printed(
     66  7373338.0   23.29  9.6362
     """
     plan = layout_of(layout)
+    table, spouse = table._frames if isinstance(table, Lives) else (table, None)
     source = plan.table if table is None else table
     has_ages = any(part.rows in ("x", "pairs") for part in plan.parts)
     such_as = f", such as {' or '.join(map(repr, plan.editions))}" * bool(plan.editions)
@@ -178,7 +191,20 @@ def printed(
     if frame is not None and plan.tail_growth is not None:
         frame = continued(table_of(frame), plan.tail_growth).frame()
     own = {} if frame is None else basis_of(frame)
-    rates = _rates(plan, own.get("i") if i is None and plan.percents is None else i)
+    plan = replace(plan, parts=tuple(_as_grid(part, across, terms, own) for part in plan.parts))
+    is_curved = isinstance(i, Curve)
+    require(
+        not is_curved
+        or all(
+            (c.value or c.name) in (*ONE_LIFE, *TWO_LIVES) for p in plan.parts for c in p.columns
+        ),
+        "this layout needs a level rate, and not a curve",
+    )
+    rates = (
+        None
+        if is_curved
+        else _rates(plan, own.get("i") if i is None and plan.percents is None else i)
+    )
 
     is_commuted = any(
         (c.value or c.name) in (f"{letter}{age}" for letter in "DNSCMR" for age in ("x", "[x]"))
@@ -201,7 +227,16 @@ def printed(
     )
     valued_at = interest_of(rates) if plan.payout and rates is not None else rates
     life = (
-        None if frame is None else Life(frame, valued_at, _radix(plan, radix, rates), conventions)
+        None
+        if frame is None
+        else Life(
+            frame,
+            valued_at,
+            _radix(plan, radix, rates),
+            conventions,
+            spouse,
+            i if isinstance(i, Curve) else None,
+        )
     )
     by_rates = plan.percents is not None or (rates is not None and rates.size > 1)
     with np.errstate(all="ignore"):
@@ -218,6 +253,7 @@ def printed(
 
     title = plan.title if table is None or plan.table is None else own.get("name") or "Life table"
     notes = [own.get("name") if own.get("name") != title else None, *_notes(conventions)]
+    notes += _grid_notes(plan, own, spouse, terms) + [f"on {repr(i)[6:]}"] * is_curved
     if "open_age" in own and plan.tail_growth is None:
         notes.append(f"the last age is {own['open_age']} and over")
     if rates is not None and not by_rates:
@@ -259,6 +295,68 @@ def _edition(plan: Layout, frame: pd.DataFrame) -> str | None:
         if q.size == rates.q.size and np.allclose(q, rates.q, rtol=0, atol=2e-6):
             return name
     return None
+
+
+def _as_grid(
+    part: Part,
+    across: Mapping[str, Iterable[float] | float | str] | None,
+    terms: Mapping[str, Any] | None,
+    basis: Mapping[str, Any],
+) -> Part:
+    """With its one column given the terms, and repeated for each value across."""
+    if across is None and terms is None and not isinstance(part.across, str):
+        return part
+    require(
+        len(part.columns) == 1 and part.rows == "x",
+        "across= and terms= are for a layout of one quantity by age, such as 'pension-factors'",
+    )
+    require(isinstance(terms, Mapping | None), "terms is a dict, such as {'start': 62}")
+    column = replace(part.columns[0], terms={**part.columns[0].terms, **(terms or {})})
+    if across is None and not isinstance(part.across, str):
+        return replace(part, columns=(column,))
+    given = {part.across: part.over} if across is None else across
+    require(
+        isinstance(given, Mapping) and len(given) == 1,
+        "across is such as {'born': range(1950, 1961)}",
+    )
+    ((word, over),) = given.items()
+    name = choose("across", word, ACROSS)
+    require(
+        over is not None or (name == "year" and basis.get("year") is not None),
+        f"give across={{{name!r}: ...}}",
+    )
+    columns = (
+        replace(
+            column,
+            name=show(k),
+            value=column.value or column.name,
+            heading=show(k),
+            terms={**column.terms, name: k},
+        )
+        for k in (basis["year"] + 5.0 * np.arange(9) if over is None else numbers(over)).tolist()
+    )
+    return replace(part, columns=tuple(columns), across=False, title=_ACROSS[name])
+
+
+def _grid_notes(
+    plan: Layout,
+    basis: Mapping[str, Any],
+    spouse: pd.DataFrame | None,
+    terms: Mapping[str, Any] | None,
+) -> list[str]:
+    first = plan.parts[0].columns[0]
+    own = {name: value for name, value in first.terms.items() if name not in ACROSS}
+    own = {
+        name: {k: v for k, v in vars(value).items() if v} if is_dataclass(value) else value
+        for name, value in own.items()
+    }
+    notes = [in_words(own)] if terms or first.value == "conversion" else []
+    notes += (
+        [f"ages in {basis['year']}"]
+        if basis.get("year") and not {"born", "year"} & set(first.terms)
+        else []
+    )
+    return notes + ([] if spouse is None else [f"spouse on {basis_of(spouse).get('name')}"])
 
 
 def _with_rows(part: Part, rows: Iterable[float] | float | str | None) -> Part:

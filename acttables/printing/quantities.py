@@ -1,7 +1,7 @@
 """What a printed column can hold. Each is worked out for all rows and all rates at once."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -17,15 +17,29 @@ from acttables.frames.life.table import Table
 from acttables.frames.period.table import PeriodTable
 from acttables.frames.recognising import table_of
 from acttables.frames.select.table import SelectTable
+from acttables.interest.rates.curve import Curve
 from acttables.interest.rates.level import Interest
 from acttables.lives import Lives
 from acttables.mortality.population import population_columns, usual_years
 from acttables.values.columns import columns_of
+from acttables.values.pensions import Pension
 
 COUNTS = ("lx", "dx", "Dx", "Nx", "Sx", "Cx", "Mx", "Rx", "Mx_bar", "Nx_ring", "Rx_bar")
 SELECT = tuple(f"{letter}[x]" for letter in "qldDNSCMR")
 POPULATION = ("mx", "Lx", "Tx", "ex_complete", "lived", "q_yearly", "d_yearly")
-ONE_LIFE = ("l_x", "p_x", "q_x", "mu_x", "e_x", "E_x", "a_x", "A_x", "premium", "reserve")
+ONE_LIFE = (
+    "l_x",
+    "p_x",
+    "q_x",
+    "mu_x",
+    "e_x",
+    "E_x",
+    "a_x",
+    "A_x",
+    "premium",
+    "reserve",
+    "conversion",
+)
 TWO_LIVES = ("p_xy", "q_xy", "e_xy", "E_xy", "a_xy", "A_xy")
 BY_AGE = (
     *POPULATION,
@@ -104,6 +118,8 @@ class Life:
     i: Floats | None
     radix: Floats | None = None
     conventions: Conventions = Conventions()
+    spouse: pd.DataFrame | None = None
+    curve: Curve | None = None
 
     @cached_property
     def table(self) -> Table:
@@ -122,6 +138,10 @@ class Life:
         if kind in (*ONE_LIFE, *TWO_LIVES):
             return self._by_method(kind, x, terms)
         require(not terms, f"{kind} takes no terms")
+        require(
+            self.table.KIND != "generational",
+            f"{kind} is a column of a life table: take .act.cohort(born) or .act.period(year)",
+        )
         require(x % 1 == 0, f"{kind} is for whole ages, not {{x}}", x=x)
         self._check_has(kind, self.table.rates.is_closed)
         return self._columns[kind][..., (x - self.table.rates.first_age).astype(np.intp)]
@@ -184,14 +204,36 @@ class Life:
 
     def _by_method(self, name: str, x: Floats, terms: dict[str, Any]) -> Floats:
         """A public method by its name, so that a layout's terms are that method's arguments."""
-        owner: Any = Lives(self.frame) if name in TWO_LIVES else self.frame.act
-        ages = (x, x + terms.pop("older", 0)) if name in TWO_LIVES else (x,)
-        rate = None if self.i is None else Interest(self.i)
+        frame, inside = self.frame, np.ones(x.shape, dtype=bool)
+        if "born" in terms or "year" in terms:
+            is_born = "born" in terms
+            frame = (
+                frame.act.cohort(terms.pop("born"))
+                if is_born
+                else frame.act.with_basis(year=terms.pop("year"))
+            )
+            ages = table_of(frame).entry_ages
+            x, inside = x.clip(ages[0], ages[-1]), (x >= ages[0]) & (x <= ages[-1])
+            require("spouse" not in terms and "older" not in terms, "a grid by year is of one life")
+        is_pair = name in TWO_LIVES or "spouse" in terms or "older" in terms
+        require(is_pair or self.spouse is None, "a second table needs across={'spouse': ages}")
+        owner: Any = Lives(frame, self.spouse) if is_pair else frame.act
+        older = x + terms.pop("older", 0)
+        lives = (x, terms.pop("spouse", older)) if is_pair else (x,)
+        if name == "conversion" and "of" not in terms:
+            form = {f.name: terms.pop(f.name) for f in fields(Pension) if f.name in terms}
+            terms["of"] = Pension(**form)
+        if is_pair and name == "conversion":
+            shares = (getattr(terms.get(form), "share", 0) for form in ("of", "into"))
+            require(
+                any(shares), "a grid by the spouse's age needs a share: give terms={'share': 0.5}"
+            )
+        rate = self.curve if self.i is None else Interest(self.i)
         try:
-            values = np.asarray(getattr(owner, name)(*ages, i=rate, **terms))
+            values = np.asarray(getattr(owner, name)(*lives, i=rate, **terms))
         except TypeError as error:
             raise ActTablesError(f"the terms of {name} do not fit it: {error}") from None
-        return values * self._scale if name == "l_x" else values
+        return np.where(inside, values * self._scale if name == "l_x" else values, np.nan)
 
     @cached_property
     def _columns(self) -> dict[str, Floats]:

@@ -11,6 +11,7 @@ import numpy as np
 from acttables.arrays import Floats
 from acttables.arrays.checks import whole_number
 from acttables.errors import choose, require, show, warn
+from acttables.frames.generational.table import GenerationalTable
 from acttables.frames.life.table import Table
 from acttables.frames.select.making import LAYOUTS
 from acttables.interest.rates.level import Interest
@@ -191,6 +192,8 @@ def _for_table(columns: tuple[Column, ...], table: Table) -> tuple[Column, ...]:
 
 def _by_age(part: Part, life: Life) -> tuple[Floats, list[tuple[Column, Floats]]]:
     ages = life.table.entry_ages
+    if isinstance(life.table, GenerationalTable) and {"born", "year"} & set(part.columns[0].terms):
+        ages = life.table.grid.ages
     if any(c.terms.get("ultimate") or (c.value or c.name) in COUNTS for c in part.columns):
         ages = np.union1d(ages, life.table.rates.ages)
     x = _ages(part, ages)

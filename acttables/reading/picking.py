@@ -38,7 +38,9 @@ def picked(tables: dict[str, Found], pick: Pick | None) -> str:
     if isinstance(pick, str) and pick in tables:
         return pick
     wanted = _phrases(pick)
-    for among, with_titles in ((listed, False), (list(tables), False), (listed, True)):
+    named = "generational" in sum(wanted, ())
+    every = [label for label, t in tables.items() if t.listed or named or t.kind != "generational"]
+    for among, with_titles in ((listed, False), (every, False), (listed, True)):
         texts = {
             label: [*label.split(" | "), *(tables[label].titles if with_titles else ())]
             for label in among
@@ -50,15 +52,24 @@ def picked(tables: dict[str, Found], pick: Pick | None) -> str:
         whole = [label for label in matches if set(wanted) <= set(map(tokens, texts[label]))]
         # So does a label that is made of just these words.
         just = [x for x in matches if sorted(tokens(x)) == sorted(sum(wanted, ()))]
-        for few in (matches, whole, just):
+        wholes = [label for label in matches if tables[label].whole]
+        parts = [label for label in matches if label not in wholes]
+        for few in (
+            matches,
+            *([x for x in each if x in parts] for each in (parts, whole, just)),
+            wholes,
+        ):
             if len(few) == 1:
                 return few[0]
         if matches:
+            matches = sorted(matches, key=lambda label: not tables[label].whole)
             what = (
                 f"{len(matches)} of its tables match {pick!r}"
                 if wanted
                 else f"it holds {len(matches)} tables"
             )
+            has_all = any(t.kind == "generational" and not t.listed for t in tables.values())
+            what += " (pick='generational' makes one table of them)" * has_all
             raise ActTablesError(
                 f"{what}: pick one, by its label or by words of it. {_listing(matches)}"
             )

@@ -1,5 +1,6 @@
 """Reading tables from files as people save them."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -15,6 +16,7 @@ from acttables.frames.basis import KEY, basis_of, revised
 from acttables.frames.select.making import LAYOUTS
 from acttables.interest.rates.time_value import Rate
 from acttables.reading.finding.found import Found, Options
+from acttables.reading.finding.generations import generational_tables
 from acttables.reading.finding.search import tables_in
 from acttables.reading.picking import labelled, picked
 from acttables.reading.restoring import saved_tables
@@ -22,14 +24,17 @@ from acttables.vocabulary import Closing, Fractional, Pick
 
 _GIVEN = {
     "life": ("qx", "px", "dx", "mx", "force", "nqx"),
+    "generational": ("qx", "px", "mx", "force"),
     "decrement": ("dx", "qx", "independent", "force"),
     "scale": ("scale",),
     "curve": ("spot", "forward"),
 }
 _APPLIES = {
     "rows": ("select",),
-    "per": ("life", "select", "decrement", "scale", "curve"),
-    **dict.fromkeys(("i", "fractional", "radix", "close"), ("life", "select", "decrement")),
+    "year": ("generational",),
+    "per": ("life", "select", "decrement", "generational", "scale", "curve"),
+    "radix": ("life", "select", "decrement"),
+    **dict.fromkeys(("i", "fractional", "close"), ("life", "select", "decrement", "generational")),
 }
 
 
@@ -38,8 +43,8 @@ def scan(
 ) -> pd.DataFrame:
     """The tables in a file, one a row, each with a `label` that `read` takes as `pick`.
 
-    `kind` is "life", "select", "decrement", "scale", "interest" or "curve". For the last two,
-    `first_age` and `last_age` are terms.
+    `kind` is "life", "select", "decrement", "generational", "scale", "rates", "interest" or
+    "curve". For the last two, `first_age` and `last_age` are terms.
 
     Examples
     --------
@@ -81,6 +86,10 @@ def read(
     radix: float | None = None,
     close: Closing | None = None,
     encoding: str | None = None,
+    year: int | None = None,
+    years: Literal["birth", "calendar"] | None = None,
+    base_year: int | None = None,
+    trend: Literal["exponential", "yearly"] | None = None,
 ) -> Any:
     """A table from a workbook, text, Parquet or XTbML: a DataFrame, or for a curve, a `Curve`.
 
@@ -105,6 +114,10 @@ def read(
         As in `life_table`. A file that acttables wrote has its own.
     encoding
         For text whose letters come out wrong: "cp1250", say.
+    year, years, base_year, trend
+        For a generational table: the year in which x is the age; whether its columns are years of
+        "birth" or "calendar" ones; the year of its base rates; and whether their trend F is
+        "exponential", exp(-F t), or "yearly", (1 - F)^t.
 
     Examples
     --------
@@ -113,7 +126,7 @@ def read(
     >>> at.read(io.StringIO(text))["qx"].tolist()
     [0.4005, 0.5, 1.0]
     """
-    said = {"i": i, "fractional": fractional, "radix": radix, "close": close}
+    said = {"i": i, "fractional": fractional, "radix": radix, "close": close, "year": year}
     making = {name: value for name, value in said.items() if value is not None}
     revised({}, i, fractional)
     if per is not None:
@@ -122,11 +135,25 @@ def read(
         None if given is None else choose("given", given, dict.fromkeys(sum(_GIVEN.values(), ())))
     )
     options = Options(qx, lx, per, held, rows and choose("rows", rows, LAYOUTS), making)
+    options = options._replace(
+        years=years and choose("years", years, ("birth", "calendar")),
+        base_year=None if base_year is None else whole_number("base_year", base_year),
+        trend=trend and choose("trend", trend, ("exponential", "yearly")),
+    )
     start = None if first_age is None else whole_number("first_age", first_age)
     require(age is None or start is None, "give age= for a column of ages, or first_age=, not both")
 
     with naming(path):
         tables = _tables(path, options, sheet, encoding, age, start, must_find=True)
+        if any(each is not None for each in (year, years, base_year, trend)):
+            tables = {
+                k: replace(t, listed=True) for k, t in tables.items() if t.kind == "generational"
+            }
+            require(
+                len(tables) > 0,
+                "year=, years=, base_year= and trend= are for a generational table, and it has "
+                "neither a run of years nor a trend beside its rates: a year is picked with pick=",
+            )
         label = picked(tables, pick)
         found = tables[label]
         for name, value in {**said, "per": per, "rows": rows}.items():
@@ -170,6 +197,7 @@ def _tables(
     with np.errstate(all="ignore"):
         for sheet in [] if found else chosen:
             found += tables_in(sheet, options, age, first_age)
+    found += generational_tables(found, options)
     if must_find and not found:
         raise ActTablesError(_why_none(chosen, {"age": age, "qx": options.qx, "lx": options.lx}))
     return labelled(found, name_of(path))
@@ -219,5 +247,7 @@ def _name(found: Found, label: str, path: File, count: int) -> str:
 
 def _without_cells(record: dict[str, Any]) -> dict[str, Any]:
     return {
-        key: value for key, value in record.items() if key in ("per", "rows", "method", "given")
+        key: value
+        for key, value in record.items()
+        if key in ("per", "rows", "method", "given", "years")
     }

@@ -191,6 +191,11 @@ def _remade(sheet: Sheet, frame: pd.DataFrame, stamp: Stamp, making: Mapping[str
         else:
             frame.attrs[KEY] = basis
         frame = fidelity.relabelled(frame, stamp)
+        if stamp["kind"] == "rates" and len(stamp.get("axes", ())) > 1:
+            frame.columns.name = stamp["axes"][1]
+        if stamp["kind"] == "generational":
+            require("close" not in making, "close= does not apply to a saved generational table")
+            frame = with_basis(frame, making.get("i"), making.get("fractional"), making.get("year"))
     except ActTablesError as error:
         raise ActTablesError(f"{sheet.place()}: {error}") from None
     except KeyError as error:

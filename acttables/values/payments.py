@@ -78,6 +78,7 @@ class Insurance(NamedTuple):
             value = benefit * part.life.failing(b - a, self.cause)
             if self.m == math.inf:
                 value = value - v(discount, a) * part.integral(_change_at_death, b - a)
+                value = value - v(discount, a) * _jumps_at_death(part, b - a)
             elif part.drift:
                 value = value - v(discount, paid) * part.integral(_change_in_amount, b - a)
             total = total + np.sum(p(life, a) * value, axis=0)
@@ -94,8 +95,10 @@ class Woolhouse(NamedTuple):
     terms: int
 
     def worth(self, life: Status, discount: Discount, lo: Real, hi: Real) -> Real:
-        kept = E(life, discount, 1.0)
-        value = 1 - (1 - 1 / self.m) / 2 * (1 - kept) - (0 if self.due else (1 - kept) / self.m)
+        kept = later = E(life, discount, 1.0)
+        for time, size in discount.jumps():  # the year keeps its own segment's rate to its end
+            kept = kept * np.exp(size * (np.abs(time - 1) < NEAR))
+        value = 1 - (1 - 1 / self.m) / 2 * (1 - kept) - (0 if self.due else (1 - later) / self.m)
         if self.terms == 3:
             first = discount.force(0.0) + life.smooth_force()
             last = discount.force(1 - 10 * NEAR) + life.aged(1.0).smooth_force()
@@ -131,6 +134,15 @@ def _change_in_amount(part: _Period, s: Floats) -> Real:
 def _change_at_death(part: _Period, s: Floats) -> Real:
     fall = part.discount.force(s) * (part.amount + part.drift * s) ** part.moment
     return (_rise(part, s) - fall) * v(part.discount, s) * part.life.failing(s, part.cause)
+
+
+def _jumps_at_death(part: _Period, length: Real) -> Real:
+    total: Real = 0.0
+    for time, size in part.discount.jumps():
+        s = np.where((time > NEAR) & (time < length + NEAR), time, 0.0)
+        benefit = (part.amount + part.drift * s) ** part.moment * v(part.discount, s)
+        total = total - benefit * np.expm1(size) * part.life.failing(s, part.cause)
+    return total
 
 
 def _rise(part: _Period, s: Floats) -> Real:

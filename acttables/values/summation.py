@@ -92,7 +92,7 @@ def _is_in_whole_years(
         isinstance(life, Life)
         and isinstance(discount, Flat)
         and stream.payments.amounts.is_level
-        and bool(life.table.closed.all())
+        and life.table.is_complete(life.row)
         and math.prod(shape_of((times, life, discount))) <= _FEW
         and all(are_whole(time) for time in (life.age, *times))
     )

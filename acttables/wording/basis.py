@@ -32,6 +32,7 @@ _LABELS = {
     "source": "Source",
     "law": "Law",
     "adjustments": "Adjusted by",
+    "year": "Ages are those in",
     "select_period": "Select period, in years",
     "causes": "Causes of exit",
     "closing": "End of the table",

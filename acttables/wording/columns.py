@@ -106,6 +106,5 @@ def _by_name(name: str, sizes: Floats) -> int | None:
 
 
 def _by_size(sizes: Floats) -> int:
-
     most = 6 if sizes.max(initial=0) <= 1 else 4 if sizes.max() < 50 else 2
     return 0 if not np.any(sizes % 1) else most

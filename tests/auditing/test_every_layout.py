@@ -17,6 +17,10 @@ PUBLISHED = sorted(path.stem for path in FOLDER.glob("printed/*.csv")) or ["sult
 MISPRINTS = {"irs_90cm_table_c": [[55, "remainder", 0.5275, 0.52755, "2.8%"]]}
 
 
+GRIDS = ("generational", "pension-factors")
+"""An audit cannot tell what these rest on."""
+
+
 def plant(table, column, draw):
     """A digit goes wrong, two places from the end of a figure in the middle of the table."""
     long = table.index[table[column].str.replace(r"^[0.]+|\.", "", regex=True).str.len() > 1]
@@ -49,7 +53,8 @@ def test_a_published_table(name):
 
 @pytest.mark.parametrize(
     ("layout", "is_rated"),
-    [(layout, False) for layout in data.names("layouts")] + [(layout, True) for layout in TABLES],
+    [(layout, False) for layout in data.names("layouts") if layout not in GRIDS]
+    + [(layout, True) for layout in TABLES],
 )
 def test_what_printed_writes(tmp_path, layout, is_rated):
     table = TABLES.get(layout) and at.load(TABLES[layout], i=0.04)

@@ -149,7 +149,7 @@ def test_crvm_refuses_what_the_law_does_not_define(terms, words):
         ({"hurdle": [0.1, 0.2]}, "hurdle"),
         ({"mortality": 1.1}, "mortality is 1.1"),
         ({"mortality": 0.9}, "rated"),
-        ({"mortality": ILT["qx"]}, "by age"),
+        ({"mortality": ILT["qx"]}, "goes by age"),
         ({"reserves": [0] * 12}, "reserves has 12 figures"),
         ({"reserves": ILT.act.policy(40)}, "not of 10"),
         ({"before": [1, 2]}, "before"),

@@ -106,7 +106,7 @@ def test_a_blend_does_not_choose_between_rates(ilt, sult):
         ),
         (lambda t: at.blend([t, t], [0.6, 0.6]), "add up to 1.2"),
         (lambda t: at.blend([t, t], [1]), "a weight for each"),
-        (lambda t: at.blend([t, at.load("standard-select")]), "not an ordinary life table"),
+        (lambda t: at.blend([t, at.load("standard-service")]), "decrement and life tables do not"),
     ],
 )
 def test_an_adjustment_with_no_meaning_says_why(table, call, message):

@@ -221,7 +221,7 @@ def test_columns_of_the_users_own_are_not_causes(ilt, service):
         (lambda d: d.act.premium(40, 5, plan="endowment", amount={"death": 1}), "'maturity'"),
         (lambda d: d.act.premium(40, plan="annuity", cause="death"), "takes no cause"),
         (lambda d: d.drop(columns="qx_death").act.p_x(40), "disagree"),
-        (lambda d: d.act.rated(2), "several causes"),
+        (lambda d: d.act.rated(age_shift=2), "one cause alone"),
         (lambda d: at.load("ilt").act.q_x(40, cause="death"), "has just one"),
         (lambda d: at.load("ilt", fractional="udd_single"), "for decrement tables"),
     ],

@@ -89,8 +89,6 @@ def test_the_catalogue_matches_whole_words():
 @pytest.mark.parametrize(
     ("name", "message"),
     [
-        ("soa:750", "not a life table.*Termination Voluntary"),
-        ("soa:3139", "factors"),
         ("soa:352", "groups of ages"),
         ("soa:3123", "3 tables.*Healthy Annuitant"),
         ("soa:999999", "there is no table"),

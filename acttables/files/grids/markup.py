@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 
 from acttables.errors import ActTablesError
 from acttables.files.grids.sheet import Sheet
-from acttables.files.grids.xtbml import attribute, parsed, xtbml_sheet
+from acttables.files.grids.xtbml import attribute, parsed, xtbml_sheets
 from acttables.limits import check_size
 from acttables.vocabulary import Cell
 
@@ -28,7 +28,7 @@ def markup_sheets(text: str) -> list[Sheet]:
     root = parsed(text.strip())
     if root.tag == "Workbook":
         return [_worksheet(sheet) for sheet in root.iter("Worksheet")]
-    return [xtbml_sheet(root)]
+    return xtbml_sheets(root)
 
 
 class _Grid:

@@ -3,7 +3,9 @@
 The declared axes often disagree with the data, so the nesting and the `t` attributes are trusted.
 """
 
+import json
 import re
+from itertools import takewhile
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, ParseError
 
@@ -45,18 +47,46 @@ def words(element: Element, path: str) -> str:
     return " ".join((element.findtext(path) or "").split())
 
 
-def xtbml_sheet(root: Element) -> Sheet:
+def xtbml_sheets(root: Element) -> list[Sheet]:
+    """Mortality and its improvement make one sheet. Any other rates have a stamped sheet each."""
     if root.tag != "XTbML":
         raise ActTablesError(f"it is XML with the root <{root.tag}>, and not XTbML")
     name, content = words(root, ".//TableName"), words(root, ".//ContentType")
-    if _NOT_LIVES.search(content):
-        raise ActTablesError(f"it is not a life table: its content is {content!r}")
-    if re.search(r"(adjustment|out) factors", name, re.IGNORECASE):
-        raise ActTablesError(f"it is not a life table: it holds factors ({name!r})")
+    tables = _joined([_table(element) for element in root.iter("Table")])
+    is_other = _NOT_LIVES.search(content) or re.search("(?i)(adjustment|out) factors", name)
+    grids = [] if is_other else list(map(_grid, tables))
+    if not (grids and all(grids)):
+        titles = _told_apart([table.title for table in tables])
+        return [_of_rates(*each, name, content) for each in zip(tables, titles, strict=True)]
     rows: list[list[str]] = [["Table Name:", name], ["Content Type:", content], []]
-    for table in _joined([_table(element) for element in root.iter("Table")]):
-        rows += [[table.title], [], *_grid(table), []]
-    return Sheet.of(None, rows, has_cells=False)
+    for table, grid in zip(tables, grids, strict=True):
+        rows += [[table.title], [], *grid, []]
+    return [Sheet.of(None, rows, has_cells=False)]
+
+
+def _of_rates(table: _Table, label: str | None, name: str, content: str) -> Sheet:
+    axes, cells = _age_first(table)
+    axes = [axis.casefold() or "key" for axis in axes]
+    down = list(dict.fromkeys(place[0] for place in cells))
+    across = sorted({place[1:] for place in cells}, key=lambda t: (len("".join(t)), t))
+    headings = [t[0] if t else "rate" for t in across]
+    rows = [[key, *(cells.get((key, *t), "") for t in across)] for key in down]
+    stamp = {"kind": "rates", "name": f"{name}, {label}" if label else name, "source": None}
+    stamp |= {"content": content, "description": table.title}
+    labels = {heading: int(heading) for heading in headings if heading.isdigit()}
+    stamped = json.dumps({**stamp, "axes": axes, "index": axes[:1], "labels": labels})
+    return Sheet.of(label, [[axes[0], *headings], *rows], has_cells=False, stamp=stamped)
+
+
+def _told_apart(titles: list[str]) -> list[str | None]:
+    """Each one's number, and the words between those that all begin and end with."""
+    if len(titles) < 2:
+        return [None] * len(titles)
+    split = [title.split() for title in titles]
+    ends = (zip(*(each[::k] for each in split), strict=False) for k in (1, -1))
+    start, end = (len(list(takewhile(lambda same: len(set(same)) == 1, each))) for each in ends)
+    own = (" ".join(each[start : len(each) - end])[:90].strip(" .,:") for each in split)
+    return [f"table {k}: {text}".strip(": ") for k, text in enumerate(own, start=1)]
 
 
 def _table(element: Element) -> _Table:
@@ -105,23 +135,26 @@ def _continues(before: _Table, after: _Table) -> bool:
     return is_next and _RANGE.search(after.title) is not None
 
 
-def _grid(table: _Table) -> list[list[str]]:
+def _age_first(table: _Table) -> tuple[list[str], Cells]:
     axes, cells = table.axes, table.cells
     if len(axes) == 2 and any(len(t) == 4 for t in next(iter(cells))):
         axes = ["Year", "Age"] if len(next(iter(cells))[0]) == 4 else ["Age", "Year"]
     if len(axes) == 2 and "age" in axes[1].casefold():
-        axes, cells = axes[::-1], {place[::-1]: value for place, value in cells.items()}
+        return axes[::-1], {place[::-1]: value for place, value in cells.items()}
+    return axes, cells
+
+
+def _grid(table: _Table) -> list[list[str]]:
+    """Empty unless it goes by age; and if by more, by years since selection or calendar years."""
+    axes, cells = _age_first(table)
     if "age" not in axes[0].casefold():
-        raise ActTablesError(f"it is not a life table: it goes by {axes[0]!r}, and not by age")
+        return []
     ages = list(dict.fromkeys(place[0] for place in cells))
     if len(axes) == 1:
         return [["Age", "Value"], *([age, cells[(age,)]] for age in ages)]
     across = sorted({place[1] for place in cells}, key=lambda t: (len(t), t))
     is_duration = axes[1].casefold().startswith("du")
     if not is_duration and not all(len(t) == 4 for t in across):
-        raise ActTablesError(
-            f"it goes by age and by {axes[1]!r} from {across[0]} to {across[-1]}, which are "
-            "neither years since selection nor calendar years"
-        )
+        return []
     heading = ["Age", *(f"Duration {t}" if is_duration else t for t in across)]
     return [heading, *([age, *(cells.get((age, t), "") for t in across)] for age in ages)]

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from acttables.arrays import Floats
-from acttables.errors import ActTablesError, choose, require
-from acttables.frames.basis import Basis, basis_of, revised, title
+from acttables.errors import choose, require
+from acttables.frames.basis import Basis, basis_of, revised
 from acttables.frames.columns import column
 from acttables.frames.life.source_columns import checked_rates, ends_as_made, stated_ages
 from acttables.frames.life.table import Change, Table, by_age
@@ -90,16 +90,27 @@ class DecrementTable(Table):
         return cls.of(ages.first, decrements, radix or RADIX, basis)
 
     def adjusted(self, change: Change, shift: int) -> Table:
-        if len(self.decrements.causes) == 1:
-            rates = super().adjusted(change, shift).rates
-            k = (rates.ages + shift - self.rates.first_age).astype(np.intp)
-            share = self.decrements.exact[:, k] / np.where(self.rates.q > 0, self.rates.q, 1)[k]
-            exits = Decrements.from_totals(self.decrements.causes, rates.q[None], share * rates.q)
-            return DecrementTable(rates, self.basis, exits)
-        raise ActTablesError(
-            f"{title(self.basis)} has several causes: adjust one by editing its qx column and "
-            "calling .act.rebuild(), or take it alone with .act.single_decrement(cause)"
+        """Of a table with one cause."""
+        rates = super().adjusted(change, shift).rates
+        k = (rates.ages + shift - self.rates.first_age).astype(np.intp)
+        share = self.decrements.exact[:, k] / np.where(self.rates.q > 0, self.rates.q, 1)[k]
+        exits = Decrements.from_totals(self.decrements.causes, rates.q[None], share * rates.q)
+        return DecrementTable(rates, self.basis, exits)
+
+    def with_changed(self, cause: str, change: Change) -> "DecrementTable":
+        """The other causes keep their rates, so this one can take no more than they leave."""
+        j, q, exact = (
+            self.decrements.causes.index(cause),
+            self.decrements.q,
+            self.decrements.exact.copy(),
         )
+        new = np.minimum(change(q[j], self.rates.ages), 1 - self.rates.q + q[j])
+        require(~np.isnan(new), "this adjustment gives no rate at age {age}", age=self.rates.ages)
+        new = np.where(self.rates.q == 1, q[j], new)
+        exact[j] *= new / np.where(q[j] > 0, q[j], 1.0)
+        q[j] = new
+        exits = Decrements.from_totals(self.decrements.causes, q, exact)
+        return self.of(self.rates.first_age, exits, self.rates.l[0], self.basis)
 
     def cause(self, name: str) -> str:
         return choose("cause", name, self.decrements.causes)

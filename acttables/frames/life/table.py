@@ -134,7 +134,7 @@ class Table:
         return law
 
     def _described(self) -> Basis:
-        of_a_kind = ("causes", "select_period", "open_age")
+        of_a_kind = ("causes", "select_period", "open_age", "year")
         basis = {key: self.basis[key] for key in self.basis if key not in of_a_kind}
         return {**basis, "kind": self.KIND, "last_age": self.rates.last_age}
 

@@ -13,14 +13,14 @@ from acttables.arrays.checks import not_negative, positive
 from acttables.errors import require, show
 from acttables.interest.flows.timing import as_times, per_year
 from acttables.interest.rates.discount import Curved, Discount, Shape
-from acttables.interest.rates.forces import Function, Stepped
-from acttables.interest.rates.percent import above_total_loss, read_rate
+from acttables.interest.rates.forces import Function, Segments, Stepped
+from acttables.interest.rates.percent import above_total_loss, percent, read_rate
 from acttables.interest.rates.time_value import Formula, TimeValue, apply
 from acttables.vocabulary import Argument, Numbers, Percents
 
 
 class Curve(TimeValue):
-    """Interest that varies with time, made by `spot`, `forward` or `force`.
+    """Interest that varies with time, made by `spot`, `forward`, `segments` or `force`.
 
     It is accepted wherever a value takes `i`. Time 0 is now, or a policy's issue, and a value at a
     later time uses the forward rates from then. Between two terms the forward rate is level, and
@@ -52,6 +52,25 @@ class Curve(TimeValue):
     ) -> "Curve":
         """From effective yearly rates for years 1, 2, 3, ..., or for periods ending at `times`."""
         return cls._stepped("forward", *_points(rates, times))
+
+    @classmethod
+    def segments(
+        cls, first: Percents, second: float | str | None = None, third: float | str | None = None
+    ) -> "Curve":
+        """From the IRS's three spot rates: for payments before 5 years, before 20, and later.
+
+        >>> curve = at.Curve.segments(0.0176, 0.0415, 0.0513)
+        >>> curve.spot_rate([4.9, 5, 20]).round(4)
+        array([0.0176, 0.0415, 0.0513])
+        """
+        given: Any = first if second is None and third is None else [first, second, third]
+        rates = as_floats("rates", read_rate("rates", given))
+        require(
+            np.shape(rates) == (3,) and not np.isnan(rates).any(), "there are three segment rates"
+        )
+        above_total_loss("rates", rates)
+        shape = Segments(np.array([0.0, 5.0, 20.0]), np.log1p(rates))
+        return cls(shape, f"segments({', '.join(map(percent, rates))})")
 
     @classmethod
     def force(cls, function: Callable[[Any], Any]) -> "Curve":

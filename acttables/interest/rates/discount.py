@@ -22,6 +22,9 @@ class Shape(Protocol):
     def kinks(self, t: Real) -> list[Real]:
         """The times in the year from `t` at which the force may jump."""
 
+    def jumps(self) -> list[tuple[float, float]]:
+        """The times at which the integral itself jumps, each with its size."""
+
 
 class Flat(NamedTuple):
     """A level force of interest; and its effective rate, if that is at hand to save work."""
@@ -40,6 +43,10 @@ class Flat(NamedTuple):
         return Flat(self.delta)
 
     def kinks(self) -> list[Real]:
+        return []
+
+    def jumps(self) -> list[tuple[Real, float]]:
+        """From now, the times at which `log` jumps, each with its size."""
         return []
 
     def raised(self, power: float) -> "Flat":
@@ -76,6 +83,9 @@ class Curved(NamedTuple):
 
     def kinks(self) -> list[Real]:
         return [(time - self.now) / self.year for time in self.shape.kinks(self.now)]
+
+    def jumps(self) -> list[tuple[Real, float]]:
+        return [((time - self.now) / self.year, self.power * by) for time, by in self.shape.jumps()]
 
     def stretched(self, years: float) -> "Curved":
         return self._replace(year=self.year * years)

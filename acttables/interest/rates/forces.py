@@ -40,12 +40,26 @@ class Stepped:
         most = np.max(np.searchsorted(self.starts, self.starts + 1) - np.arange(self.starts.size))
         return [self.starts.take(self._step(t) + k + 1, mode="clip") for k in range(most)]
 
+    def jumps(self) -> list[tuple[float, float]]:
+        return []
+
     def _step(self, t: Real) -> Ints:
         return np.asarray(np.searchsorted(self.starts[1:], t, side="right"))
 
     @cached_property
     def _totals(self) -> Floats:
         return np.append(0.0, np.cumsum(self.forces[:-1] * np.diff(self.starts)))
+
+
+@dataclass(frozen=True, eq=False)
+class Segments(Stepped):
+    """Each force is that of a spot rate: it holds all the way from time 0, so v(t) jumps."""
+
+    def integral(self, t: Real) -> Floats:
+        return np.asarray(self.force(t + NEAR) * t)
+
+    def jumps(self) -> list[tuple[float, float]]:
+        return list(zip(self.starts[1:], self.starts[1:] * np.diff(self.forces), strict=True))
 
 
 class Function:
@@ -72,6 +86,9 @@ class Function:
 
     def kinks(self, t: Real) -> list[Real]:
         return [floor(t) + 1]
+
+    def jumps(self) -> list[tuple[float, float]]:
+        return []
 
     def _between(self, lo: Floats, hi: Floats) -> Floats:
         total = np.empty(lo.size)

@@ -24,6 +24,9 @@ class Options(NamedTuple):
     given: str | None = None
     rows: str | None = None
     making: Mapping[str, Any] = {}
+    years: str | None = None
+    base_year: int | None = None
+    trend: str | None = None
 
 
 class Built(NamedTuple):
@@ -35,7 +38,11 @@ class Built(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """`words` tell it from others in its sheet. One that is not `listed` is read only if picked."""
+    """`words` tell it from others in its sheet. One that is not `listed` is read only if picked.
+
+    A generational one that is `whole` is meant where a pick matches both it and its parts. A life
+    table can be built `again` with other options.
+    """
 
     kind: str
     sheet: Sheet
@@ -45,6 +52,8 @@ class Found:
     words: tuple[str, ...] = ()
     titles: tuple[str, ...] = ()
     listed: bool = True
+    whole: bool = False
+    again: Callable[[Options], Built] | None = field(default=None, repr=False)
 
     @classmethod
     def of(

@@ -1,7 +1,10 @@
 """Which columns of a block are life tables."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
+
+import numpy as np
 
 from acttables.reading.finding import rates, words
 from acttables.reading.finding.blocks import Block, Column
@@ -10,6 +13,7 @@ from acttables.reading.finding.found import Found, Options, distinguishing
 from acttables.reading.finding.life_building import Source, build_life
 
 _AGREES = 0.02
+FEWEST_YEARS = 5
 
 
 def life_tables(block: Block, columns: Sequence[Column], options: Options) -> Iterator[Found]:
@@ -17,6 +21,7 @@ def life_tables(block: Block, columns: Sequence[Column], options: Options) -> It
     is_weak = all(source.is_guess or source.role == "dx" for source in sources)
     if is_weak and not (options.qx or options.lx or options.given == "dx"):
         sources = observed(columns, may_guess=not sources) or sources
+    sources = sources if options.qx or options.lx else _with_every_year(sources, columns)
     names = distinguishing([source.main.headings for source in sources])
     for source, name in zip(sources, names, strict=True):
         if options.given and source.role != "lx":
@@ -24,9 +29,28 @@ def life_tables(block: Block, columns: Sequence[Column], options: Options) -> It
         name = name or tuple(
             text for text in source.main.headings if words.sex(text) and len(text) < 20
         )
-        yield Found.of(
-            "life", block, source.main, partial(build_life, block, source, options), name
+        again = partial(build_life, block, source)
+        found = Found.of("life", block, source.main, partial(again, options), name)
+        yield replace(found, again=again)
+
+
+def _with_every_year(sources: list[Source], columns: Sequence[Column]) -> list[Source]:
+    """Under a run of years, each column is what the others are, however late it starts."""
+    runs: dict[tuple[str, ...], list[Column]] = {}
+    for column in (column for column in columns if words.year_in(column.heading)):
+        runs.setdefault((words.YEAR.sub("", column.heading), *column.headings[1:]), []).append(
+            column
         )
+    own = {source.main: source for source in sources}
+    for run in (run for run in runs.values() if len(run) >= FEWEST_YEARS):
+        roles = [own[column].role for column in run if column in own]
+        falling = [rates.looks_like_survivors(np.trim_zeros(c.numbers, "f")) for c in run]
+        role = max(roles, key=roles.count) if roles else "lx" if np.mean(falling) > 0.8 else None
+        if role and all(s.survivors is s.exposure is None for s in sources):
+            own |= {c: Source(role, c) for c in run if c not in own and np.count_nonzero(c.numbers)}
+    return (
+        [own[column] for column in columns if column in own] if len(own) > len(sources) else sources
+    )
 
 
 def named(columns: Sequence[Column], name: str) -> list[Column]:

@@ -27,6 +27,15 @@ SCALE = _any(
     r"improve|projection scale|trend|^\W*(scale|AA[xy]?)\b",
     r"verbesserung|mejora|melhori|millora|am[ée]liora|migliora|verbeter|f[öo]rb[äe][dt]+ring|改善|개선",
 )
+YEAR = re.compile(r"(?<![\d.,/-])(?:1[89]|2[0-2])\d\d(?![\d/-]|[.,]\d)")
+BIRTH = _any(
+    r"\bborn\b|(year|date) of birth|birth.?(year|cohort)|\byob\b|cohort",
+    r"\bg[ée]n[ée]ra[tcz]i[oó]ne?s?\b",
+    r"geburtsj|jahrg[aä]ng|kohorte|naissance|nacimiento|nascita|nascimento|geboortej|f[öo]delse",
+)
+CALENDAR = _any(
+    r"calend[ae]r|kalender|period|projection year|^\W*(year|jahr|ann[ée]e|a[ñn]n?o|jaar)s?\W*$"
+)
 NOT_MORTALITY = _any(
     r"lapse|claim|incidence|persistency|remarriage|recovery|termination|withdrawal|premium",
     r"factors\b|salary|interest|yield",
@@ -135,3 +144,9 @@ def tokens(text: Hashable) -> tuple[str, ...]:
     return tuple(
         re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
     )
+
+
+def year_in(text: str) -> int | None:
+    """The one calendar year that a short heading names."""
+    years = YEAR.findall(text) if len(text) < 40 else []
+    return int(years[-1]) if len(years) == 1 else None

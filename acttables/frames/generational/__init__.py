@@ -1,0 +1,1 @@
+"""Tables by age and calendar year."""
