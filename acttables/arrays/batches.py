@@ -7,6 +7,7 @@ an age that all share) is common to every case. These functions treat such a tup
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from types import EllipsisType
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -55,7 +56,7 @@ def shape_of(batch: Nested) -> tuple[int, ...]:
     return np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes), ())
 
 
-def take(batch: Batch, index: Array | slice | tuple[slice, None]) -> Batch:
+def take(batch: Batch, index: Array | slice | tuple[slice | EllipsisType, None]) -> Batch:
     """Some of the cases of a flat batch."""
     return mapped(batch, lambda array: array[index])
 

@@ -60,6 +60,16 @@ class Mortality:
             total = total + between
         return total
 
+    def through_year(self, row: int | Ints, k: Real, m: int) -> Floats:
+        """From whole ages: the chance of surviving each m-th of the year, along a new last axis."""
+        if m not in self._through:
+            ages = self.first_age + np.arange(self.q.shape[1], dtype=float)[:, np.newaxis]
+            rows = np.arange(len(self.q)).reshape(-1, 1, 1)
+            with np.errstate(all="ignore"):
+                chances = np.exp(-self.hazard(rows, ages, np.arange(m + 1) / m))
+            self._through[m] = chances.reshape(-1, m + 1)
+        return np.asarray(self._through[m].take(self._cell(row, k), axis=0))
+
     def force(self, row: int | Ints, x: Real) -> Real:
         k, s = split(x)
         return self.within.force(k, self.q.take(self._cell(row, k)), s)
@@ -106,6 +116,10 @@ class Mortality:
     @property
     def _title(self) -> str:
         return self.name.replace("{", "{{").replace("}", "}}")
+
+    @cached_property
+    def _through(self) -> dict[int, Floats]:
+        return {}
 
     @cached_property
     def _yearly(self) -> Floats:

@@ -12,12 +12,13 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from acttables.arrays import Floats, Real
-from acttables.arrays.batches import shape_of, slices
+from acttables.arrays.batches import shape_of, slices, take
 from acttables.arrays.quadrature import piecewise_integral
-from acttables.arrays.snapping import NEAR, floor
+from acttables.arrays.snapping import NEAR, are_whole, floor
 from acttables.interest.annuities.varying import Amounts
 from acttables.interest.rates.discount import Discount, v
 from acttables.limits import check_size
+from acttables.mortality.joint import Joint
 from acttables.mortality.life import Status, p
 
 _WORKING_SIZE = 2**15
@@ -46,6 +47,15 @@ class Annuity(NamedTuple):
                 part = _Period(life.aged(a), discount.after(a), amount, self.amounts.drift)
                 total = total + np.sum(E(life, discount, a) * part.integral(_flow, b - a), axis=0)
             return total
+        if isinstance(life, Joint) and _are_many_whole_years(self, life, lo, hi):
+            # Pairs seldom share a cohort, but each life's own year is worked out only once.
+            x, y = (
+                each.table.through_year(each.row, each.age, int(self.m))
+                for each in (life.x, life.y)
+            )
+            times = np.arange(self.m + 1) / self.m
+            paid = v(take(discount, (..., np.newaxis)), times) * (times != float(self.due))
+            return self.amounts.at(0.0) * np.einsum("...j,...j,...j", x, y, paid) / self.m
         for start, _, _ in _periods(batch, int(self.m), lo, hi):
             time = start if self.due else start + 1 / self.m
             edge = -NEAR if self.due else NEAR
@@ -121,6 +131,12 @@ class _Period(NamedTuple):
 
     def integral(self, f: "Callable[[_Period, Floats], Real]", length: Real) -> Real:
         return piecewise_integral(f, self, length, self.life.birthdays() + self.discount.kinks())
+
+
+def _are_many_whole_years(payments: Annuity, life: Joint, lo: Real, hi: Real) -> bool:
+    is_plain = payments.m <= 12 and payments.amounts.steps == 1 and np.ndim(lo) == np.ndim(hi) == 0
+    is_many = is_plain and (lo, hi) == (0, 1) and math.prod(shape_of(life)) > 1000
+    return is_many and are_whole(life.x.age) and are_whole(life.y.age)
 
 
 def _flow(part: _Period, s: Floats) -> Real:

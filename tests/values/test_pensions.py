@@ -155,6 +155,16 @@ def test_joint_and_survivor_against_a_direct_sum(x, y, u, certain, deaths, spous
     assert found == close_to((paid * 1.05**-k)[u:].sum())
 
 
+@pytest.mark.parametrize("fractional", ["udd", "constant_force", "balducci"])
+@pytest.mark.parametrize("due", [True, False])
+def test_many_couples_are_each_of_them(fractional, due):
+    x, y = np.random.default_rng(3).integers(50, 100, (2, 300))
+    pair, curve = at.Lives(LIVING, ILT), at.Curve.segments(0.02, 0.04, 0.05)
+    terms = {"m": 12, "due": due, "growth": 0.02, "i": curve, "fractional": fractional}
+    expected = [pair.joint_and_survivor(*ages, **terms) for ages in zip(x[:4], y[:4], strict=True)]
+    assert pair.joint_and_survivor(x, y, **terms)[:4] == close_to(expected)
+
+
 def test_early_late_and_guaranteed_pensions():
     N, D, normal = ILT["Nx"], ILT["Dx"], at.Pension(start=65)
     assert ILT.act.conversion(55, at.Pension([60, 70]), of=normal) == close_to(

@@ -99,6 +99,12 @@ class GenerationalTable(Table):
         return int(self.basis["year"])
 
     @cached_property
+    def entry_ages(self) -> Floats:
+        """But for those at which the cohort has died out already."""
+        ages = self.rates.ages
+        return np.asarray(ages[ages < self._paths.end[self._row(self.year - ages).astype(np.intp)]])
+
+    @cached_property
     def survivors(self) -> Floats:
         paths = self._paths
         l = np.cumprod(np.pad(1 - paths.q[:, :-2], ((0, 0), (1, 0)), constant_values=1.0), axis=1)
