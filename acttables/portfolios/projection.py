@@ -60,8 +60,9 @@ def flows(tracks: Tracks, earned: Discount) -> dict[str, Layers]:
 
 
 def with_interest(totals: pd.DataFrame) -> pd.DataFrame:
-    gone = totals[["benefits", "expenses", "surrenders", "reserve", "profit"]].to_numpy()
-    totals["interest"] = left_over(*gone.T, *-totals[["opening_reserve", "premiums"]].to_numpy().T)
+    own = dict(zip(PROJECTED, totals.to_numpy().T, strict=True))
+    gone = (own[name] for name in ("benefits", "expenses", "surrenders", "reserve", "profit"))
+    totals["interest"] = left_over(*gone, -own["opening_reserve"], -own["premiums"])
     return totals
 
 
@@ -111,25 +112,26 @@ def _joined(book: Book, experience: Experience) -> Iterator[tuple[Tracks, Joinin
             Priced, book.groups[book.group_of[kind[rows[0]]]].some(book.place_of[kind[rows]])
         )
 
-    def check(rows: Ints) -> None:
+    def check(rows: Ints) -> Priced:
         priced = own(rows)
         for life in (priced.group.life, cast(tuple[Contract, Life], priced.actual)[1]):
             check_duration(priced.policy, life, np.maximum(t[rows], 0.0))
             life.check_known(priced.policy.end)
+        return priced
 
     alike = split_by(book.group_of[kind[rows]]) if rows.size else []
-    for good, _ in (found for some in alike for found in salvaged(rows[some], check, reasons)):
+    for good, priced in (found for some in alike for found in salvaged(rows[some], check, reasons)):
         cell = np.asarray(floor(t[good] * every)).astype(np.intp)
         phase, at_issue = np.maximum(t[good] * every - cell, 0.0), np.abs(t[good]) < NEAR
         phase[phase < NEAR * every] = 0.0
         # No row may join a track that none are left on: at its end, or where nearly all lapse.
-        end = own(good).policy.end + np.zeros(good.size)
+        end = priced.policy.end + np.zeros(good.size)
         is_over = t[good] > end - NEAR
         apart = cell.clip(-1) + 1 if experience.lapse.max() > 0.9 else at_issue + 2 * is_over
         track = pd.factorize(np.rint(phase * 1e12))[0] * (apart.max() + 1) + apart
         track, keys = pd.factorize(track * book.kinds.size + kind[good])
         years = np.zeros(keys.size)
-        years[track] = np.minimum(end, own(good).group.life.horizon())
+        years[track] = np.minimum(end, priced.group.life.horizon())
         track, years = np.argsort(np.argsort(-years)).take(track), -np.sort(-years)
         order = np.argsort(track.astype(np.min_scalar_type(track.max())), kind="stable")
         firsts = np.append(np.flatnonzero(np.diff(track[order], prepend=-1)), order.size)

@@ -55,7 +55,9 @@ class Annuity(NamedTuple):
             )
             times = np.arange(self.m + 1) / self.m
             paid = v(take(discount, (..., np.newaxis)), times) * (times != float(self.due))
-            return self.amounts.at(0.0) * np.einsum("...j,...j,...j", x, y, paid) / self.m
+            return np.asarray(
+                self.amounts.at(0.0) * np.einsum("...j,...j,...j", x, y, paid / self.m)
+            )
         for start, _, _ in _periods(batch, int(self.m), lo, hi):
             time = start if self.due else start + 1 / self.m
             edge = -NEAR if self.due else NEAR
