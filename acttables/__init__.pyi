@@ -7,6 +7,10 @@ from acttables.contracts.expenses import Expenses as Expenses
 from acttables.contracts.loss import Loss as Loss
 from acttables.display.charts import plot as plot
 from acttables.errors import ActTablesError as ActTablesError, ActTablesWarning as ActTablesWarning
+from acttables.experience.forecasting import Forecast as Forecast, forecast as forecast
+from acttables.experience.graduation import Graduation as Graduation, graduate as graduate
+from acttables.experience.studies.exposure import expose as expose
+from acttables.experience.studies.study import study as study
 from acttables.frames.combining import blend as blend, splice as splice
 from acttables.frames.decrement.making import decrement_table as decrement_table
 from acttables.frames.life.making import life_table as life_table
@@ -53,9 +57,12 @@ from acttables.interest.rates.simple import (
 from acttables.library import catalog as catalog, load as load
 from acttables.lives import Lives as Lives
 from acttables.mortality.laws import (
+    Beard as Beard,
     ConstantForce as ConstantForce,
     DeMoivre as DeMoivre,
     Gompertz as Gompertz,
+    HeligmanPollard as HeligmanPollard,
+    Kannisto as Kannisto,
     Makeham as Makeham,
     Weibull as Weibull,
 )

@@ -37,6 +37,8 @@ Column: TypeAlias = Numbers | Mapping[int, float] | str
 Improvement: TypeAlias = Percents | Mapping[int, float] | pd.DataFrame
 Pick: TypeAlias = str | int | Iterable[str | int]
 
+Seed: TypeAlias = int | np.random.Generator | None
+
 Argument: TypeAlias = Percents | Dates | Amounts | Sequence["Argument"] | None
 """Any that broadcasts, before it is checked: numbers, rates, words, flags or dates."""
 

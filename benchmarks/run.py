@@ -7,6 +7,7 @@ from pathlib import Path
 for name in (
     "books",
     "lapses",
+    "experience",
     "portfolio",
     "single_life",
     "two_lives",

@@ -28,7 +28,7 @@ LAYERS = [
     {"policy"},
     {"lives"},
     {"library", "portfolios"},
-    {"printing"},
+    {"printing", "experience"},
     {"auditing"},
     {"accessor", "cli"},
     {"__init__", "__main__"},

@@ -9,14 +9,21 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from acttables.cli import audit, listing, page, table, value
+from acttables.cli import audit, listing, page, study, table, value
 from acttables.cli.options import with_flags
 from acttables.errors import ActTablesError
 from acttables.version import __version__
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
-_COMMANDS = {"table": table, "print": page, "audit": audit, "value": value, "list": listing}
+_COMMANDS = {
+    "table": table,
+    "print": page,
+    "audit": audit,
+    "value": value,
+    "study": study,
+    "list": listing,
+}
 
 
 class _Parser(argparse.ArgumentParser):

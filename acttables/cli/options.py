@@ -7,8 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from acttables.errors import require
 from acttables.frames.inner_tables import ultimate
 from acttables.library import table_from_source
+from acttables.portfolios.basis import Tables
 from acttables.vocabulary import Pick
 
 SOURCE = "a name from `acttables list`, or a file"
@@ -27,7 +29,7 @@ READING = {
 
 _ADVICE = re.compile(
     r"\b(per|given|rows|close|errors|plan|duration|first_age|age|qx|lx|products|sheet|ignore|fractional"
-    r"|years|base_year|trend)"
+    r"|years|base_year|trend|target|age_rule|period|weight|expected_by)"
     r"=('?)([\w.]*)\2"
 )
 _PHRASES = {
@@ -69,6 +71,29 @@ def add_ultimate(parser: argparse.ArgumentParser) -> None:
 def table_of(given: argparse.Namespace, source: str, **options: Any) -> pd.DataFrame:
     table = table_from_source(source, **options)
     return ultimate(table) if given.ultimate else table
+
+
+def tables_of(
+    option: str, sources: Sequence[str], keys: int, given: argparse.Namespace, **options: str
+) -> Tables:
+    """One table; or where there are `keys`, a dict from KEY=SOURCE."""
+    reading = {**options, **({"pick": pick_of(given)} if given.pick else {})}
+    if not keys:
+        require(len(sources) == 1, "several tables need --by")
+        return table_of(given, sources[0], **reading)
+    return {
+        tuple(re.split(r"[,/]", key)) if keys > 1 else key: table_of(given, source, **reading)
+        for key, source in pairs(option, sources).items()
+    }
+
+
+def pairs(option: str, texts: Sequence[str]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for text in texts:
+        name, sign, value = text.partition("=")
+        require(bool(sign), f"{option} takes two parts joined by =, not {text!r}")
+        require(found.setdefault(name, value) == value, f"{option} is given twice for {name!r}")
+    return found
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:

@@ -1,8 +1,6 @@
 """The command that values a file of policies."""
 
 import argparse
-import re
-from collections.abc import Sequence
 
 from acttables.cli.options import (
     READING,
@@ -11,13 +9,11 @@ from acttables.cli.options import (
     add_rate_and_output,
     add_ultimate,
     chosen,
-    pick_of,
-    table_of,
+    pairs,
+    tables_of,
 )
 from acttables.contracts.contract import TERMS
-from acttables.errors import require
 from acttables.files.paths import check_not_input
-from acttables.portfolios.basis import Tables
 from acttables.portfolios.files.job import Outcome, value_file
 from acttables.portfolios.headings import COLUMNS
 from acttables.portfolios.products import expenses_of
@@ -74,15 +70,18 @@ def run(given: argparse.Namespace) -> None:
     sources = [*given.table, *given.priced_on]
     files = [given.policies, given.products, *sources, *(s.partition("=")[2] for s in sources)]
     check_not_input(given.output, files)
-    costs, priced_on = _pairs("--expense", given.expense), None
+    costs, priced_on = pairs("--expense", given.expense), None
     if given.priced_on or given.priced_at:
-        priced_on = _tables("--priced-on", given.priced_on or given.table, given, given.priced_at)
+        named = given.priced_on or given.table
+        keys = 0 if len(named) == 1 and "=" not in named[0] else len(given.by)
+        rate = {"i": given.priced_at} if given.priced_at else {}
+        priced_on = tables_of("--priced-on", named, keys, given, **rate)
     valuation = Valuation(
         given.policies,
-        _tables("--table", given.table, given),
+        tables_of("--table", given.table, len(given.by), given),
         chosen(given, *_FIXED),
         by=given.by,
-        columns=_pairs("--column", given.column),
+        columns=pairs("--column", given.column),
         ignore=given.ignore,
         priced_on=priced_on,
         expenses=expenses_of(costs) if costs else None,
@@ -94,28 +93,6 @@ def run(given: argparse.Namespace) -> None:
         more = outcome.summary.rows > len(outcome.head)
         print(outcome.head.to_string(index=False) + "\n... -o writes every row" * more, end="\n\n")
     print(_totals(outcome))
-
-
-def _tables(
-    option: str, sources: Sequence[str], given: argparse.Namespace, rate: str | None = None
-) -> Tables:
-    options = ({"pick": pick_of(given)} if given.pick else {}) | ({"i": rate} if rate else {})
-    if not given.by or (len(sources) == 1 and "=" not in sources[0] and option != "--table"):
-        require(len(sources) == 1, "several tables need --by")
-        return table_of(given, sources[0], **options)
-    return {
-        tuple(re.split(r"[,/]", key)) if len(given.by) > 1 else key: table_of(given, s, **options)
-        for key, s in _pairs(option, sources).items()
-    }
-
-
-def _pairs(option: str, texts: Sequence[str]) -> dict[str, str]:
-    pairs: dict[str, str] = {}
-    for text in texts:
-        name, sign, value = text.partition("=")
-        require(bool(sign), f"{option} takes two parts joined by =, not {text!r}")
-        require(pairs.setdefault(name, value) == value, f"{option} is given twice for {name!r}")
-    return pairs
 
 
 def _totals(outcome: Outcome) -> str:

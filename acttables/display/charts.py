@@ -1,7 +1,7 @@
 """Charts, on matplotlib."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ import pandas as pd
 from acttables.arrays.checks import whole_number
 from acttables.contracts.loss import Loss
 from acttables.display.axes import labelled, literal, new_axes
+from acttables.display.experience import actual_to_expected
 from acttables.errors import choose, require
 from acttables.files.stamps import LIVES
 from acttables.frames.basis import Basis, basis_of, caption, grounds
@@ -21,11 +22,20 @@ if TYPE_CHECKING:
 
 _ASSUMPTIONS = {"udd": "UDD", "constant_force": "Constant force", "balducci": "Balducci"}
 
+_TAKES = "plot takes a table or several, a schedule, a loan, cash flows or a loss"
+
 Tables = pd.DataFrame | Sequence[pd.DataFrame] | Mapping[str, pd.DataFrame]
 
 
+@runtime_checkable
+class Drawable(Protocol):
+    """A result that draws itself."""
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Axes": ...
+
+
 def plot(
-    what: Tables | Loss,
+    what: Tables | Loss | Drawable,
     column: str | None = None,
     *,
     ax: "Axes | None" = None,
@@ -37,7 +47,7 @@ def plot(
     ----------
     what
         A table, or a list or dict of tables to compare; a policy's `schedule`; a loan from
-        `amortize`; a portfolio's `cashflows`; or a `loss`.
+        `amortize`; a portfolio's `cashflows`; a `loss`; a `study`; or any result with a `plot`.
     column
         The column to draw, in place of the usual: qx for a life table, or the reserve.
     log
@@ -51,6 +61,10 @@ def plot(
     if isinstance(what, Loss):
         require(column is None, "a loss has no columns")
         axes = _distribution(what, ax)
+    elif isinstance(what, Drawable) and not isinstance(what, pd.DataFrame):
+        require(not isinstance(what, pd.Series), _TAKES)
+        require(column is None, "only a frame has columns")
+        axes = what.plot(ax=ax)
     elif (
         isinstance(what, pd.DataFrame) and column is None and basis_of(what).get("kind") == "rates"
     ):
@@ -89,7 +103,7 @@ def _columns(tables: Tables, column: str, ax: "Axes | None", log: bool | None) -
     named = dict(frames) if isinstance(frames, Mapping) else dict(enumerate(frames))
     require(
         len(named) > 0 and all(isinstance(frame, pd.DataFrame) for frame in named.values()),
-        "plot takes a table or several, a schedule, a loan, cash flows or a loss",
+        _TAKES,
     )
     lines: list[tuple[str, pd.Series[float]]] = []
     meanings, bases = [], [basis_of(frame) for frame in named.values()]
@@ -151,6 +165,7 @@ def _chart_of(frame: pd.DataFrame) -> "Callable[[pd.DataFrame, Axes | None], Axe
     charts = {
         ("signature", "npv_to_date"): _signature,
         ("opening_reserve", "qx"): _reserve,
+        ("claims", "rate", "lower", "upper"): actual_to_expected,
         ("cash", "paid_up"): _cash_values,
         ("interest", "principal"): _loan,
         ("premiums", "benefits"): _cash_flows,

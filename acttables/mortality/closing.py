@@ -12,6 +12,7 @@ MATERIAL = 1e-3
 
 FITTED_AGES = 15
 OLDEST = 150
+_YOUNG = 65
 
 
 def closing_name(close: str | bool | None) -> str | None:
@@ -47,6 +48,32 @@ def closed(rates: Rates, how: str | None, *, quietly: bool = False) -> tuple[Rat
 
 def with_last_age_added(rates: Rates) -> Rates:
     return _continued(rates, np.ones(1))
+
+
+def logistic_tail(q: Floats, first_age: int, last_age: int) -> Floats:
+    """Rates by age, or by age and year, continued to a 1 at `last_age`.
+
+    From the last rate, the odds q/p grow as they did over the last ages.
+    """
+    more, oldest = last_age - first_age - len(q), first_age + len(q) - 1
+    if more <= 0:
+        return np.insert(q[: len(q) + more], len(q) + more, 1.0, axis=0)
+    last = np.clip(q[-FITTED_AGES:], 1e-300, 1 - 1e-16)
+    logits = np.log(last / (1 - last))
+    slope = np.polyfit(np.arange(len(last)), logits, 1)[0] if len(last) > 1 else 0.0
+    if np.median(slope) < 0.01:
+        raise ActTablesError(
+            f"the rates up to age {oldest} do not rise with age, so they cannot be continued: "
+            "fit other ages, or pass close=False"
+        )
+    if oldest < _YOUNG:
+        warn(
+            f"the rates end at age {oldest}, so those of old age are only a guess from their trend"
+        )
+    steps = np.multiply.outer(np.arange(1, more + 1), np.maximum(slope, np.median(slope) / 2))
+    return np.insert(
+        np.concatenate([q, 1 / (1 + np.exp(-logits[-1] - steps))]), len(q) + more, 1.0, axis=0
+    )
 
 
 def _continued(rates: Rates, q: Floats) -> Rates:

@@ -11,7 +11,7 @@ import numpy as np
 from acttables.arrays import Floats, Real
 from acttables.arrays.arguments import as_float
 from acttables.arrays.checks import not_negative, positive
-from acttables.arrays.snapping import NEAR
+from acttables.arrays.snapping import NEAR, floor
 from acttables.errors import ActTablesError, choose, require, show
 from acttables.limits import LIMITS
 
@@ -157,9 +157,92 @@ class Weibull(Law):
         return np.asarray(self.k / power * np.where(np.equal(x, 0), np.power(t, power), rise))
 
 
-LAWS: dict[str, type[Law]] = {
-    law.__name__: law for law in (DeMoivre, ConstantForce, Gompertz, Makeham, Weibull)
-}
+@dataclass(frozen=True)
+class Beard(Law):
+    """Gompertz's law, levelling off at 1/K: μ = B c^x / (1 + K B c^x).
+
+    >>> at.life_table(at.Beard(B=1e-5, c=1.11, K=0.5), fractional="exact").act.mu_x(100)
+    0.291066...
+    """
+
+    B: float
+    c: float
+    K: float
+
+    def _check(self) -> None:
+        Gompertz(self.B, self.c)
+        not_negative("K", self.K)
+
+    def force(self, x: Real) -> Real:
+        return np.asarray(1 / (self.K + np.power(self.c, -np.asarray(x)) / self.B))
+
+    def hazard(self, x: Real, t: Real) -> Real:
+        rise = self.force(x) * np.expm1(t * math.log(self.c))
+        return np.asarray((np.log1p(self.K * rise) / self.K if self.K else rise) / math.log(self.c))
+
+
+@dataclass(frozen=True)
+class Kannisto(Law):
+    """Gompertz's law, levelling off at 1: μ = B c^x / (1 + B c^x).
+
+    >>> at.life_table(at.Kannisto(B=1e-5, c=1.11), fractional="exact").act.mu_x(100)
+    0.254088...
+    """
+
+    B: float
+    c: float
+
+    def _check(self) -> None:
+        Gompertz(self.B, self.c)
+
+    def force(self, x: Real) -> Real:
+        return Beard(self.B, self.c, 1.0).force(x)
+
+    def hazard(self, x: Real, t: Real) -> Real:
+        return Beard(self.B, self.c, 1.0).hazard(x, t)
+
+
+@dataclass(frozen=True)
+class HeligmanPollard(Law):
+    """Childhood, an accident hump and old age: q/p = A^((x + B)^C) + D e^(-E ln²(x/F)) + G H^x.
+
+    It gives the rate at each whole age, so its force is level from one birthday to the next.
+
+    >>> law = at.HeligmanPollard(0.0005, 0.01, 0.1, 0.001, 10, 20, 5e-5, 1.1)
+    >>> at.life_table(law, last_age=120).act.q_x(20)
+    0.001369...
+    """
+
+    A: float
+    B: float
+    C: float
+    D: float
+    E: float
+    F: float
+    G: float
+    H: float
+
+    def _check(self) -> None:
+        for name, value in asdict(self).items():
+            (not_negative if name in "BD" else positive)(name, value)
+
+    def force(self, x: Real) -> Real:
+        return np.asarray(np.log1p(heligman_pollard_odds(floor(x), *asdict(self).values())))
+
+    def hazard(self, x: Real, t: Real) -> Real:
+        ages = np.arange(min(np.max(x + t, initial=0), 2 * LONGEST) + 2)
+        total = np.append(0.0, np.cumsum(self.force(ages[:-1])))
+        across = np.interp(x + t, ages, total) - np.interp(x, ages, total)
+        return np.where(x + t <= floor(x) + 1, self.force(x) * t, across)
+
+
+def heligman_pollard_odds(x: Floats, *parameters: Any) -> Any:
+    A, B, C, D, E, F, G, H = parameters
+    hump = D * np.exp(-E * np.log(np.maximum(x, 1) / F) ** 2) * (x > 0)
+    return A ** ((x + B) ** C) + hump + G * H**x
+
+
+LAWS: dict[str, type[Law]] = {law.__name__: law for law in Law.__subclasses__()}
 
 
 @dataclass(frozen=True)

@@ -86,7 +86,7 @@ class Basis:
                 _discount(table, self.i)
 
     def key_for(self, cells: Key) -> Key:
-        return _matching(cells, list(self.tables), "table")
+        return matching(cells, list(self.tables), "table")
 
     def valued_on(self, key: Key, rating: Key, own_rate: Real | None) -> tuple[Table, Discount]:
         table = self._table(self.tables, key, rating, "table")
@@ -100,7 +100,7 @@ class Basis:
         return table, _discount(table, None)
 
     def _table(self, tables: dict[Key, Table], key: Key, rating: Key, what: str) -> Table:
-        table = tables[()] if () in tables else tables[_matching(key, list(tables), what)]
+        table = tables[()] if () in tables else tables[matching(key, list(tables), what)]
         if rating == _STANDARD:
             return table
         if (table, rating) not in self._rated:
@@ -111,7 +111,7 @@ class Basis:
 def _by_key(name: str, given: Tables, keys: int) -> dict[Key, Table]:
     if isinstance(given, pd.DataFrame):
         return {(): table_of(given)}
-    frames = _flat(given) if isinstance(given, Mapping) else {}
+    frames = flattened(given) if isinstance(given, Mapping) else {}
     require(
         len(frames) > 0 and all(isinstance(frame, pd.DataFrame) for frame in frames.values()),
         f"{name} is a life table, or a dict of them with by=",
@@ -126,17 +126,17 @@ def _by_key(name: str, given: Tables, keys: int) -> dict[Key, Table]:
     return {key: table_of(frame) for key, frame in frames.items()}
 
 
-def _flat(tables: Mapping[Any, Any]) -> dict[Key, Any]:
+def flattened(tables: Mapping[Any, Any]) -> dict[Key, Any]:
     """Several keys may be a tuple, or dicts within dicts."""
     flat: dict[Key, Any] = {}
     for key, value in tables.items():
         parts = key if isinstance(key, tuple) else (key,)
-        inner = _flat(value) if isinstance(value, Mapping) else {(): value}
+        inner = flattened(value) if isinstance(value, Mapping) else {(): value}
         flat |= {parts + rest: frame for rest, frame in inner.items()}
     return flat
 
 
-def _matching(key: Key, known: list[Key], what: str) -> Key:
+def matching(key: Key, known: list[Key], what: str) -> Key:
     found = tuple(_part(cell, {own[k] for own in known}) for k, cell in enumerate(key))
     if found not in known:
         raise ActTablesError(

@@ -1,4 +1,4 @@
-"""Cells as numbers, and the habits of a whole column: its decimal mark, or its dates' order."""
+"""Cells as numbers or dates, by their column's habits: its decimal mark, or its dates' order."""
 
 import math
 import re
@@ -11,7 +11,9 @@ import pandas as pd
 
 from acttables.arrays import Floats
 from acttables.files.grids import numerals
+from acttables.portfolios import dates
 from acttables.portfolios.dates import SPREADSHEET_EPOCH, order_shown
+from acttables.portfolios.kinds import Coded, coded
 
 _CURRENCY = re.compile(r"[$€£¥₹]|\b(USD|EUR|GBP|CHF|CAD|AUD|JPY)\b")
 _PLAIN = {
@@ -106,6 +108,36 @@ def plain_numbers(column: "pd.Series[Any]", heading: Hashable, habits: Habits) -
         return np.asarray(pc.cast(texts, pa.float64()), dtype=float)
     except pa.ArrowInvalid:
         return None
+
+
+def coded_dates(
+    cells: "pd.Series[Any]", heading: Hashable, habits: Habits, order: str | None
+) -> Coded:
+    """A long column of text that is all written alike is parsed at once."""
+    if isinstance(cells.dtype, pd.StringDtype) and len(cells) > 1000:
+        head = cells.iloc[:200].dropna().tolist()
+        order = order or habits.of(heading, order_shown, head, needed=False)
+        days = dates.parsed_at_once(cells, order)
+        if days is not None:
+            return coded(days)
+    return coded(cells)
+
+
+def days_in(
+    name: str, column: Coded, heading: Hashable, habits: Habits, order: str | None
+) -> tuple[Floats, list[str]]:
+    """Each level's days since 1970; and where that is NaN, why, with a place for the cell."""
+    first, second = dates.readings(column.levels, habits.epoch)
+    order = order or habits.of(
+        heading,
+        order_shown,
+        column.levels[np.isnan(first) != np.isnan(second)][:1].tolist(),
+        needed=bool(np.any(np.abs(first - second) > 0)),
+    )
+    days, faults = dates.in_order(first, second, order)
+    for k in np.flatnonzero(np.isnan(days)):
+        faults[k] = f"{name} is blank" if is_blank(column.levels[k]) else f"{name} {faults[k]}"
+    return days, faults.tolist()
 
 
 def _bare(cell: Any) -> Any:

@@ -14,23 +14,27 @@ from acttables.portfolios.kinds import Coded
 
 SHOWN = 20
 
+_NOT_VALUED = "policies cannot be valued (errors='coerce' values the rest)"
+
 
 class BadRowsError(ActTablesError):
-    """Rows that cannot be valued: the first few with their reasons, and how many there are."""
+    """Rows that cannot be used: the first few with their reasons, and how many there are."""
 
-    def __init__(self, first: list[tuple[Hashable, str]], count: int) -> None:
-        super().__init__(first[:SHOWN], count)
+    def __init__(self, first: Sequence[tuple[Hashable, str]], count: int, what: str) -> None:
+        super().__init__(list(first[:SHOWN]), count, what)
 
     def __str__(self) -> str:
-        first, count = self.args
-        lines = [f"{count:,} of the policies cannot be valued (errors='coerce' values the rest):"]
+        first, count, what = self.args
+        lines = [f"{count:,} of the {what}:"]
         lines += [f"  row {show(row)}: {reason}" for row, reason in first]
         return "\n".join(lines + [f"  and {count - len(first):,} more"] * (count > len(first)))
 
     def after(self, other: "BadRowsError | None") -> "BadRowsError":
         if other is None:
             return self
-        return BadRowsError(other.args[0] + self.args[0], other.args[1] + self.args[1])
+        return BadRowsError(
+            other.args[0] + self.args[0], other.args[1] + self.args[1], self.args[2]
+        )
 
 
 @dataclass
@@ -44,7 +48,7 @@ class Faults:
     def of_levels(self, column: Coded, is_bad: Mask, message: str | Sequence[str]) -> None:
         """Note the rows whose level is bad, by a message (or one a level) with a place for it."""
         only_blank = column.offset == -1 and not is_bad[1:].any()
-        if not is_bad.any() or (only_blank and column.codes.min() >= 0):
+        if not is_bad.any() or (only_blank and column.codes.min(initial=0) >= 0):
             return
         reasons = np.full(is_bad.size, None, dtype=object)
         for k in np.flatnonzero(is_bad).tolist():
@@ -82,8 +86,12 @@ class Faults:
             reasons[rows] = texts
         return reasons
 
-    def error(self, index: "pd.Index[Any]") -> BadRowsError:
+    def error(self, index: "pd.Index[Any]", what: str = _NOT_VALUED) -> BadRowsError:
         reasons = self.reasons()
         rows = np.flatnonzero(pd.notna(reasons))
         first = zip(index[rows[:SHOWN]].tolist(), reasons[rows[:SHOWN]], strict=True)
-        return BadRowsError(list(first), rows.size)
+        return BadRowsError(list(first), rows.size, what)
+
+    def check(self, index: "pd.Index[Any]", what: str) -> None:
+        if self.found:
+            raise self.error(index, what)

@@ -110,8 +110,8 @@ def sources_of(
         raise ActTablesError(f"{name} is given both as a keyword and as the column {found[name]!r}")
     _find_product(found, fixed, products, every)
 
-    order = None if dayfirst is None else _order(as_flag("dayfirst", dayfirst))
-    day = None if valuation_date is None else _day(valuation_date, order)
+    order = order_of(dayfirst)
+    day = None if valuation_date is None else day_of("valuation_date", valuation_date, order)
     given = {*found, *fixed, *products.names}
     uses_birth = age_rule is not None or ("age" not in given and "birth" in given)
     _check_enough(given, every, uses_birth=uses_birth, is_dated=day is not None)
@@ -214,12 +214,14 @@ def _check_enough(
     require(not set(CHARGED) <= given, "give the premium or the instalment, and not both")
 
 
-def _order(dayfirst: bool) -> str:
-    return dates.DAY_FIRST if dayfirst else dates.MONTH_FIRST
+def order_of(dayfirst: bool | None) -> str | None:
+    if dayfirst is None:
+        return None
+    return dates.DAY_FIRST if as_flag("dayfirst", dayfirst) else dates.MONTH_FIRST
 
 
-def _day(date: Day, order: str | None) -> float:
+def day_of(name: str, date: Day, order: str | None) -> float:
     days, faults = dates.in_order(*dates.readings(objects([date])), order)
     if faults[0] is not None:
-        raise ActTablesError(f"valuation_date: {faults[0].format(date)}")
+        raise ActTablesError(f"{name}: {faults[0].format(date)}")
     return float(days[0])

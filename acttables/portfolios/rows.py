@@ -15,7 +15,14 @@ from acttables.contracts.contract import PLANS
 from acttables.contracts.expenses import Expenses
 from acttables.errors import ActTablesError, choose, warn
 from acttables.portfolios import dates, words
-from acttables.portfolios.cells import Habits, is_blank, numbers, plain_numbers
+from acttables.portfolios.cells import (
+    Habits,
+    coded_dates,
+    days_in,
+    is_blank,
+    numbers,
+    plain_numbers,
+)
 from acttables.portfolios.faults import Faults
 from acttables.portfolios.headings import CHARGED, COLUMNS, is_in_months
 from acttables.portfolios.kinds import Coded, Kinds, coded, hashable, kinds_of, objects
@@ -303,16 +310,9 @@ class Rows:
 
     def _own_dates(self, name: str) -> Coded | None:
         heading = self.sources.columns.get(name)
-        cells = None if heading is None else self._cells(heading)
-        if cells is not None and isinstance(cells.dtype, pd.StringDtype) and self.size > 1000:
-            head = cells.iloc[:200].dropna().tolist()
-            order = self.sources.order or self.habits.of(
-                heading, dates.order_shown, head, needed=False
-            )
-            days = dates.parsed_at_once(cells, order)
-            if days is not None:
-                return coded(days)
-        return self._own(name)
+        if heading is None:
+            return None
+        return coded_dates(self._cells(heading), heading, self.habits, self.sources.order)
 
     @cached_property
     def _issue(self) -> Coded:
@@ -331,19 +331,10 @@ class Rows:
 
     def _days(self, name: str) -> Coded:
         column = self._dates[name] or Coded.of_one(self.sources.fixed.get(name))
-        first, second = dates.readings(column.levels, self.habits.epoch)
-        order = self.sources.order or self.habits.of(
-            self.sources.columns.get(name),
-            dates.order_shown,
-            column.levels[np.isnan(first) != np.isnan(second)][:1].tolist(),
-            needed=bool(np.any(np.abs(first - second) > 0)),
-        )
-        days, faults = dates.in_order(first, second, order)
-        is_bad = np.isnan(days)
-        for k in np.flatnonzero(is_bad):
-            faults[k] = f"{name} is blank" if is_blank(column.levels[k]) else f"{name} {faults[k]}"
-        self.faults.of_levels(column, is_bad, faults)  # type: ignore[arg-type]
-        return column._replace(levels=np.where(is_bad, 0.0, days))
+        heading, order = self.sources.columns.get(name), self.sources.order
+        days, faults = days_in(name, column, heading, self.habits, order)
+        self.faults.of_levels(column, np.isnan(days), faults)
+        return column._replace(levels=np.nan_to_num(days))
 
 
 def _word(name: str, cell: Any) -> Any:

@@ -13,9 +13,9 @@ from acttables.errors import choose
 from acttables.frames.basis import KEY
 from acttables.portfolios.basis import Rate, Tables
 from acttables.portfolios.book import Book
-from acttables.portfolios.cells import proof_for
 from acttables.portfolios.headings import COLUMNS
 from acttables.portfolios.mapping import Day
+from acttables.portfolios.partitions import habits_known, habits_shown
 from acttables.portfolios.valuation import Headings, Keyword, Policies, ProductTerms, Valuation
 from acttables.vocabulary import AgeRule, Fractional, ReserveMethod
 
@@ -151,7 +151,6 @@ def _of_file(valuation: Valuation, *, coerce: bool) -> pd.DataFrame:
 
 
 def _of_dask(policies: Any, valuation: Valuation, *, coerce: bool) -> Any:
-    """A column of text is first looked through as a whole, so that all its parts are read alike."""
     empty = policies._meta
     units = {
         heading: COLUMNS[name].unit
@@ -161,20 +160,10 @@ def _of_dask(policies: Any, valuation: Valuation, *, coerce: bool) -> Any:
     work = partial(_of_partition, valuation=valuation.on(empty, {}), coerce=coerce)
     if not units:
         return policies.map_partitions(work, meta=work(empty))
-    prove = partial(_habits_shown, units=units)
-    shown = policies[list(units)].map_partitions(prove, meta=prove(empty).iloc[:0])
-    shown = shown.clear_divisions().repartition(npartitions=1)
-    return policies.map_partitions(work, shown, meta=work(empty))
-
-
-def _habits_shown(part: pd.DataFrame, units: Mapping[Hashable, str]) -> pd.DataFrame:
-    shown = {h: [proof_for(unit)(part[h].dropna().unique().tolist())] for h, unit in units.items()}
-    return pd.DataFrame(shown, dtype=object)
+    return policies.map_partitions(work, habits_shown(policies, units), meta=work(empty))
 
 
 def _of_partition(
     part: pd.DataFrame, shown: pd.DataFrame | None = None, *, valuation: Valuation, coerce: bool
 ) -> pd.DataFrame:
-    columns = () if shown is None else shown.items()
-    known = {heading: next(iter(habits.dropna()), None) for heading, habits in columns}
-    return _of_frame(part, valuation.on(part, known), coerce=coerce)
+    return _of_frame(part, valuation.on(part, habits_known(shown)), coerce=coerce)

@@ -50,9 +50,10 @@ _CLOSINGS = {
     "append": "Closed by adding an age whose rate is 1",
     "last": "Closed by setting the last rate to 1",
     "extrapolate": "Continued by Gompertz's law",
+    "logistic": "Continued with the odds of death growing as at the last ages fitted",
     "open": "Open: lives remain after the last age",
 }
-_UNSAID = ("kind", "name", "check", "terms", "maturity", *INPUTS)
+_UNSAID = ("kind", "name", "check", "terms", "maturity", "period", "columns", *INPUTS)
 
 
 def title_of(basis: Basis) -> str:

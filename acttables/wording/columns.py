@@ -52,7 +52,7 @@ _OF_EXITS = {
 }
 _DECIMALS = {
     r"q\[x\].*|[qpm]x(_.*)?|exact_.*|[AP](x|\[x\])|un|vn|sn|an|inv_.n|Pn|in_force|lapse_rate": 6,
-    r"ä(x|\[x\])|ax": 4,
+    r"ä(x|\[x\])|ax|ae|credibility": 4,
     r"ex(_complete)?": 2,
 }
 _COUNTS = re.compile(r"[ldLTDNSCMR](x(_.*)?|\[x\].*)")

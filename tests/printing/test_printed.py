@@ -96,7 +96,8 @@ def test_text_comes_in_fives_with_its_points_in_line(ilt):
 def test_every_layout_saves_in_every_format(tmp_path, layout):
     table = TABLES.get(layout) and at.load(TABLES[layout], i=0.04).loc[100:]
     if layout in ("generational", "pension-factors"):
-        table = at.load("ilt", i=0.04).loc[80:99].act.generational(0.01, 2020, 2025)
+        table = at.load("ilt", i=0.04).loc[80 : 99 if layout == "generational" else None]
+        table = table.act.generational(0.01, 2020, 2025)
     page = at.printed(layout, table, [0.04, 0.06] if layout.startswith("irs") else None)
     for ending in ENDINGS:
         page.save(tmp_path / f"t{ending}")

@@ -10,7 +10,7 @@ from acttables.reading.finding import rates, words
 from acttables.reading.finding.blocks import Block, Column
 from acttables.reading.finding.exposures import observed
 from acttables.reading.finding.found import Found, Options, distinguishing
-from acttables.reading.finding.life_building import Source, build_life
+from acttables.reading.finding.life_building import Source, build_life, from_first
 
 _AGREES = 0.02
 FEWEST_YEARS = 5
@@ -31,6 +31,8 @@ def life_tables(block: Block, columns: Sequence[Column], options: Options) -> It
         )
         again = partial(build_life, block, source)
         found = Found.of("life", block, source.main, partial(again, options), name)
+        if source.role == "lx":
+            found = replace(found, ages=(block.ages[from_first(source.main)].min(), found.ages[1]))
         yield replace(found, again=again)
 
 

@@ -96,7 +96,7 @@ def _rates(
     is_chance = role not in ("mx", "force")
     per = options.per or (rates.unit(block, column, source.survivors) if is_chance else None)
     per = per or words.per(" | ".join(column.headings)) or 1
-    part, end = _from_first(column), 0 if role == "px" else per
+    part, end = from_first(column), 0 if role == "px" else per
     values = column.values[part]
     stops = np.flatnonzero(values == end) if is_chance else np.empty(0, dtype=np.intp)
     if stops.size:
@@ -161,7 +161,7 @@ def _check_end(
 
 
 def _counts(block: Block, column: Column, name: str) -> tuple[slice, Floats]:
-    part = _from_first(column) if name == "lx" else filled(column)
+    part = from_first(column) if name == "lx" else filled(column)
     zeros = np.flatnonzero(column.values[part] == 0) if name == "lx" else np.empty(0, dtype=np.intp)
     if zeros.size and not np.any(np.nan_to_num(column.values[part][zeros[0] :], posinf=0)):
         # Blanks before the first 0 are padding too.
@@ -179,7 +179,7 @@ def _counts(block: Block, column: Column, name: str) -> tuple[slice, Floats]:
     return part, counts
 
 
-def _from_first(column: Column) -> slice:
+def from_first(column: Column) -> slice:
     """Under a year, 0 at the first ages stands for those that came before the table did."""
     part = filled(column)
     skipped = int(np.argmax(column.values[part] != 0)) if words.year_in(column.heading) else 0

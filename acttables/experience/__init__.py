@@ -1,0 +1,1 @@
+"""From a census to a table: exposure, studies, graduation and forecasts."""

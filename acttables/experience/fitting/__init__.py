@@ -1,0 +1,1 @@
+"""From deaths and exposures to smooth rates and forecasts, on arrays."""

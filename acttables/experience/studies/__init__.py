@@ -1,0 +1,1 @@
+"""From a census of policies to crude rates."""
