@@ -66,12 +66,14 @@ from acttables.mortality.laws import (
     Makeham as Makeham,
     Weibull as Weibull,
 )
+from acttables.multi_state import MultiState as MultiState
 from acttables.policy import Policy as Policy
 from acttables.portfolios.projecting import (
     cashflows as cashflows,
     sensitivity as sensitivity,
     surplus as surplus,
 )
+from acttables.portfolios.simulating import simulate as simulate
 from acttables.portfolios.valuing import value as value
 from acttables.printing.printed import Printed as Printed, printed as printed
 from acttables.profit_test import ProfitTest as ProfitTest

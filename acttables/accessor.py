@@ -13,7 +13,7 @@ from acttables.contracts.contract import PolicyTerms
 from acttables.contracts.expenses import Expenses
 from acttables.contracts.loss import Loss, annuity_value
 from acttables.errors import require
-from acttables.frames import adjusting, editing, inner_tables
+from acttables.frames import adjusting, drawing, editing, inner_tables
 from acttables.frames.basis import basis_of
 from acttables.frames.calls import Call, Terms, benefit_terms, conversion_terms, insurance_terms
 from acttables.frames.generational import making as generations
@@ -35,6 +35,7 @@ from acttables.vocabulary import (
     Plan,
     Refund,
     ReserveMethod,
+    Seed,
     Vary,
 )
 
@@ -889,6 +890,27 @@ class Act:
         8319.13
         """
         return self._policy(locals()).loss(t)
+
+    def lifetimes(
+        self,
+        x: Numbers,
+        size: int | None = None,
+        seed: Seed = None,
+        *,
+        causes: bool = False,
+        since: Numbers = 0,
+        fractional: Fractional | None = None,
+    ) -> Any:
+        """Future lifetimes at random: one for each x, or `size` of each along a first axis.
+
+        With `causes`, a decrement table gives a pair: the times, and the cause of each exit.
+
+        >>> print(ilt.act.lifetimes(65, 100_000, seed=1).mean().round(1))
+        15.5
+        """
+        return drawing.lifetimes(
+            Call.on(self._frame, x, fractional, None, since), size, seed, causes
+        )
 
     def value(self, policies: "Policies", **options: Any) -> Any:
         """The `premium` and `reserve` of each row of a frame of policies, as `at.value` gives them.

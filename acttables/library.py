@@ -3,12 +3,15 @@
 import os
 import re
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, Literal, cast, overload
 
+import numpy as np
 import pandas as pd
 
 from acttables import data
+from acttables.arrays import Floats
 from acttables.errors import ActTablesError, choose, require, warn
 from acttables.files.paths import as_path
 from acttables.frames.basis import KEY, revised
@@ -17,7 +20,23 @@ from acttables.frames.life.making import as_radix
 from acttables.interest.rates.time_value import Rate
 from acttables.vocabulary import Fractional
 
+if TYPE_CHECKING:
+    from acttables.multi_state import MultiState
 
+MODELS = "models"
+
+
+@overload
+def load(name: Literal["standard-sickness-death"], *, i: Rate | None = ...) -> "MultiState": ...  # type: ignore[overload-overlap]
+@overload
+def load(
+    name: str,
+    *,
+    i: Rate | None = ...,
+    fractional: Fractional = ...,
+    radix: float | None = ...,
+    **reading: Any,
+) -> pd.DataFrame: ...
 def load(
     name: str,
     *,
@@ -25,8 +44,8 @@ def load(
     fractional: Fractional = "udd",
     radix: float | None = None,
     **reading: Any,
-) -> pd.DataFrame:
-    """A table by its name, as a DataFrame indexed by age.
+) -> "pd.DataFrame | MultiState":
+    """A table by its name, as a DataFrame indexed by age; or a model, as a `MultiState`.
 
     Parameters
     ----------
@@ -54,7 +73,7 @@ def load(
         assumed = None if fractional == "udd" else fractional
         return _from_collection(name, i=i, fractional=assumed, radix=radix, **reading)
     try:
-        known = choose("table", name, data.names())
+        known = choose("table", name, data.names() + data.names(MODELS))
     except ActTablesError as error:
         hint = f"at.catalog({str(name)!r}) searches the Society of Actuaries' tables, which load as"
         if str(name).strip().isdigit():
@@ -64,6 +83,9 @@ def load(
         example = name if str(name).strip().isdigit() else 3287
         raise ActTablesError(f"{error}. {hint} 'soa:{example}'") from None
     require(not reading, f"the built-in table {known!r} takes no {', '.join(reading)}")
+    if known in data.names(MODELS):
+        require(fractional == "udd" and radix is None, "a model takes no fractional and no radix")
+        return _model(data.described(known, MODELS), i)
     table = table_from(data.described(known), as_radix(radix))
     return table.on(revised(table.basis, i, fractional)).frame()
 
@@ -82,7 +104,15 @@ def catalog(words: str | Iterable[str] | None = None) -> pd.DataFrame:
 
     wanted = set(tokens(words if isinstance(words, str) else " ".join(map(str, words or ()))))
     collection = soa.folder()
-    entries = [*map(_entry, data.names()), *(soa.entries(collection) if collection else ())]
+    models = (
+        data.described(name, MODELS) | {"name": name, "keywords": "built in, multi-state model"}
+        for name in data.names(MODELS)
+    )
+    entries = [
+        *map(_entry, data.names()),
+        *models,
+        *(soa.entries(collection) if collection else ()),
+    ]
     rows = [
         e for e in entries if wanted <= set(tokens(f"{e['name']} {e['title']} {e['keywords']}"))
     ]
@@ -106,7 +136,24 @@ def table_from_source(
         table = read(name, **options)
         require(isinstance(table, pd.DataFrame), f"{name} holds a curve of interest, not a table")
         return cast(pd.DataFrame, table)
-    return load(name, **options)
+    table = load(name, **options)
+    require(isinstance(table, pd.DataFrame), f"{name} is a model of several states, not a table")
+    return table
+
+
+def _model(described: dict[str, Any], i: Rate | None) -> "MultiState":
+    from acttables.multi_state import MultiState
+
+    forces = {
+        (one, other): partial(_force, **parameters)
+        for one, moves in described["forces"].items()
+        for other, parameters in moves.items()
+    }
+    return MultiState(forces, i, name=described["title"])
+
+
+def _force(x: Floats, A: float, B: float, C: float, origin: float = 0, factor: float = 1) -> Floats:
+    return factor * (A + B * np.exp(C * (x - origin)))
 
 
 def _entry(name: str) -> dict[str, Any]:

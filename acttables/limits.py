@@ -18,6 +18,9 @@ LIMITS = {
     "years along a force function": 100_000,
     "dates of payment in a loss": 2_000_000,
     "instalments of a bond whose yield is sought": 2_500,
+    "years in a model": 5_000,
+    "steps in a model's years": 100_000,
+    "lives in a group": 10,
     "values in one simulation": 200_000_000,
     "rates in a printed table": 2_000,
 }

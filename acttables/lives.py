@@ -1,6 +1,6 @@
 """Two lives: the public names, each handing on to the mathematics."""
 
-from typing import Any, Literal, Unpack, overload
+from typing import Any, Literal, Unpack, cast, overload
 
 import pandas as pd
 
@@ -14,6 +14,7 @@ from acttables.errors import choose, require
 from acttables.frames.calls import Call, Terms, benefit_terms, conversion_terms, insurance_terms
 from acttables.frames.keywords import Bases, Benefits, OneBasis, OneBenefit
 from acttables.frames.recognising import table_of
+from acttables.group import Group
 from acttables.interest.rates.discount import Discount
 from acttables.interest.rates.percent import read_rate
 from acttables.interest.rates.time_value import Formula, Rate
@@ -34,12 +35,15 @@ from acttables.vocabulary import (
 )
 
 
-class Lives:
+class Lives(Group):
     """Two independent lives: x on the first table, and y on the second, or on the same one.
 
     `status` is "joint", which fails at the first death, or "last", at the second. The other
     arguments are those of the values on one life. Each life follows its own table's assumption
     between birthdays, unless `fractional` is given for both.
+
+    `survival`, `annuity` and `insurance` take any number of lives, with a table for each or one
+    for all.
 
     Examples
     --------
@@ -47,11 +51,25 @@ class Lives:
     7.8552
     """
 
-    def __init__(self, first: pd.DataFrame, second: pd.DataFrame | None = None) -> None:
-        self._frames = first, first if second is None else second
-        for frame in self._frames:
-            require(isinstance(frame, pd.DataFrame), "Lives takes one life table, or two")
+    def __init__(
+        self, first: pd.DataFrame, second: pd.DataFrame | None = None, *others: pd.DataFrame
+    ) -> None:
+        self._tables = (
+            (first,)
+            if second is None and not others
+            else (first, cast(pd.DataFrame, second), *others)
+        )
+        for frame in self._tables:
+            require(isinstance(frame, pd.DataFrame), "Lives takes one life table, or two, or more")
             table_of(frame)
+
+    @property
+    def _frames(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        require(
+            len(self._tables) < 3,
+            "this is for two lives: more have survival, annuity and insurance",
+        )
+        return self._tables[0], self._tables[-1]
 
     @overload
     def p_xy(
@@ -535,7 +553,10 @@ class Lives:
         return policy_of(call, terms, x=x, n=n, **others)
 
     def __repr__(self) -> str:
-        names = (table_of(frame).basis.get("name") or "a table" for frame in self._frames)
+        names = (
+            table_of(frame).basis.get("name") or "a table"
+            for frame in (self._tables * 2)[: max(len(self._tables), 2)]
+        )
         return f"Lives({', '.join(names)})"
 
     def _call(

@@ -1,4 +1,4 @@
-"""One policy, or an array of them, on one life or two."""
+"""One policy, or an array of them, on one life or two. One in a model builds on it."""
 
 import html
 import os
@@ -16,12 +16,13 @@ from acttables.contracts import cash_values, reserves
 from acttables.contracts.contract import TERMS
 from acttables.contracts.expenses import Expenses
 from acttables.contracts.experience import PERIODS, Experience, by_year, life_with, period_name
+from acttables.contracts.insured import Insured, OnLives, insured
 from acttables.contracts.items import Contract
 from acttables.contracts.loss import Loss, policy_loss
 from acttables.contracts.patterns import pattern_of, term_of
 from acttables.contracts.profit import Assumed, Reserves, asset_shares, zeroised
 from acttables.contracts.schedule import schedule
-from acttables.contracts.two_lives import Couple, Cover, Insured, insured
+from acttables.contracts.two_lives import Couple, Cover
 from acttables.errors import choose, require, show, warn
 from acttables.frames.basis import KEY
 from acttables.frames.calls import Call, Terms, policy_terms
@@ -30,6 +31,7 @@ from acttables.interest.rates.discount import Discount
 from acttables.interest.rates.level import single_rate
 from acttables.interest.rates.time_value import Rate, TimeValue
 from acttables.mortality.life import Life
+from acttables.states.lives import InState
 from acttables.vocabulary import Fractional, Numbers, OneOrMany, ReserveMethod, State, Yearly
 from acttables.wording.basis import Lines
 from acttables.wording.policy import assumptions_of, name_of, terms_of
@@ -48,12 +50,13 @@ _BY_YEAR = {
 
 
 class _TwoTables(Protocol):
-    _frames: tuple[pd.DataFrame, pd.DataFrame]
+    @property
+    def _frames(self) -> tuple[pd.DataFrame, pd.DataFrame]: ...
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Policy:
-    """A policy's terms, its basis and its premium, from `t.act.policy` or `Lives.policy`.
+    """A policy's terms, its basis and its premium, from `policy` on a table, `Lives` or a model.
 
     On two lives, `state` is who is alive: "both" (the default), the "first" or the "second".
 
@@ -111,7 +114,7 @@ class Policy:
 
     def loss(self, t: Numbers = 0, *, state: OneOrMany[State] | None = None) -> Loss:
         """The insurer's loss at duration t, with its `mean`, `var`, `std`, `cdf` and `quantile`."""
-        about = f"{name_of(self._given())}: loss" + f" at duration {show(t)}" * np.isscalar(t)
+        about = f"{self._name()}: loss" + f" at duration {show(t)}" * np.isscalar(t)
         return self._reaching(t).distribution(policy_loss, self._at(state).plus(t=t), about)
 
     def nonforfeiture(self, extended_term: pd.DataFrame | _TwoTables | None = None) -> pd.DataFrame:
@@ -276,14 +279,14 @@ class Policy:
 
     def __repr__(self) -> str:
         lines = (f"  {name:<24}{text}" for name, text in self._lines())
-        return "\n".join([name_of(self._given()), *lines])
+        return "\n".join([self._name(), *lines])
 
     def _repr_html_(self) -> str:
         rows = (
             f'<tr><th>{name}</th><td style="text-align:left">{html.escape(text)}</td></tr>'
             for name, text in self._lines()
         )
-        title = html.escape(name_of(self._given()))
+        title = html.escape(self._name())
         return f'<table><caption style="caption-side:top">{title}</caption>{"".join(rows)}</table>'
 
     @property
@@ -343,7 +346,7 @@ class Policy:
             own = policy._with(premium=P) if moves else policy
             if how in reserves.MODIFIED:
                 own = policy._with(premium=None, **{"expenses": None} if how == "fpt" else {})
-            has_states = isinstance(own._parts[1], Cover)
+            has_states = isinstance(own._parts[1], Cover | InState)
             return lambda state, t: np.asarray(
                 own.reserve(t, how, state=cast(State, state) if has_states else None)
             )
@@ -360,7 +363,12 @@ class Policy:
         policy, lives, discount = self._parts
         with np.errstate(all="ignore"):
             columns = cash_values.options(
-                policy, lives, self._met(extended_term), discount, self._premium, cash
+                policy,
+                cast(OnLives, lives),
+                cast(OnLives, self._met(extended_term)),
+                discount,
+                self._premium,
+                cash,
             )
         return self._by_year(name, columns, {**given, "extended term": extended_term})
 
@@ -389,16 +397,21 @@ class Policy:
 
     def _basis(self, kind: str, assumed: Mapping[str, Any] = {}) -> dict[str, Any]:
         """What a frame of this policy rests on."""
-        terms = terms_of(self._given() | {"premium": self.premium})
+        terms = self._in_words()
         terms += assumptions_of(
             {k: v._call.caption() if isinstance(v, Policy) else v for k, v in assumed.items()}
         )
-        about = {"kind": kind, "name": name_of(self._given()), "terms": list(map(list, terms))}
+        about = {"kind": kind, "name": self._name(), "terms": list(map(list, terms))}
         return about | self._call.basis()
 
+    def _name(self) -> str:
+        return name_of(self._given())
+
+    def _in_words(self) -> Lines:
+        return terms_of(self._given() | {"premium": self.premium})
+
     def _lines(self) -> Lines:
-        terms = terms_of(self._given() | {"premium": self.premium})
-        return [*terms, ("Basis", self._call.caption())]
+        return [*self._in_words(), ("Basis", self._call.caption())]
 
 
 def policy_of(call: Call, terms: Mapping[str, Any], **others: Any) -> Policy:
@@ -431,5 +444,5 @@ def _check_not_by_year(given: Mapping[str, Any]) -> None:
             )
 
 
-def _as_charged(lives: Any, discount: Any, premium: Real, **terms: Any) -> Real:
+def _as_charged(lives: Life | Couple, discount: Discount, premium: Real, **terms: Any) -> Real:
     return reserves.premium_charged(*insured(lives, **terms), discount, premium)

@@ -16,10 +16,10 @@ def times_faster(ours, theirs, rounds=9):
     return statistics.median(seconds(theirs, 1) / seconds(ours, 1) for _ in range(rounds))
 
 
-def ratios(first, second, rounds=7):
+def ratios(first, second, rounds=7, scale=1):
     """The time of the first over that of the second, from the lowest round to the highest."""
     first(), second()
-    found = [_once(first) / _once(second) for _ in range(rounds)]
+    found = [scale * _once(first) / _once(second) for _ in range(rounds)]
     decimals = int(max(found) < 10)
     return f"{min(found):.{decimals}f} to {max(found):.{decimals}f}"
 

@@ -8,6 +8,7 @@ for name in (
     "books",
     "lapses",
     "experience",
+    "states",
     "portfolio",
     "single_life",
     "two_lives",

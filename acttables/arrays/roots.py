@@ -23,6 +23,14 @@ def bisect(reached: Callable[[Floats], Mask], lo: Real, hi: Real) -> Floats:
     return _unrank(b)
 
 
+def halved(reached: Callable[[Floats], Mask], count: int) -> Floats:
+    """Where between 0 and 1 each case is first `reached`, to nine places: enough for a sample."""
+    middle = np.full(count, 0.5)
+    for k in range(2, 31):
+        middle += np.where(reached(middle), -(0.5**k), 0.5**k)
+    return middle
+
+
 def _rank(value: Real) -> np.ndarray[tuple[int, ...], np.dtype[np.int64]]:
     """Floats as integers in the same order."""
     bits = np.asarray(value, dtype=np.float64).view(np.int64)

@@ -7,20 +7,21 @@ import numpy as np
 from acttables.arrays import Floats, Real
 from acttables.arrays.snapping import NEAR, is_whole
 from acttables.contracts.experience import in_years
+from acttables.contracts.insured import OnLives, alive, worth
 from acttables.contracts.items import Contract, Item
 from acttables.contracts.reserves import prospective
-from acttables.contracts.two_lives import Cover, Insured, alive, worth
+from acttables.contracts.two_lives import Cover
 from acttables.errors import require
 from acttables.interest.rates.discount import NO_INTEREST, Discount
 from acttables.values.outcomes import realised
 from acttables.values.payments import Annuity
 from acttables.values.summation import Lump, Stream
 
-Cash = Callable[[Contract, Insured, Discount, float, Floats], Real]
+Cash = Callable[[Contract, OnLives, Discount, float, Floats], Real]
 """From a policy, its lives, its interest and its premium: the cash values at some durations."""
 
 
-def statutory(policy: Contract, lives: Insured, discount: Discount, P: float, t: Floats) -> Real:
+def statutory(policy: Contract, lives: OnLives, discount: Discount, P: float, t: Floats) -> Real:
     """The value of the benefits, less that of the adjusted premiums of the law's section 5c."""
     require(
         policy.plan not in ("annuity", "pure_endowment"),
@@ -40,7 +41,7 @@ def statutory(policy: Contract, lives: Insured, discount: Discount, P: float, t:
 
 def from_reserve(
     policy: Contract,
-    lives: Insured,
+    lives: OnLives,
     discount: Discount,
     P: float,
     t: Floats,
@@ -54,7 +55,7 @@ def from_reserve(
 
 
 def options(
-    policy: Contract, lives: Insured, extended: Insured, discount: Discount, P: float, cash: Cash
+    policy: Contract, lives: OnLives, extended: OnLives, discount: Discount, P: float, cash: Cash
 ) -> dict[str, Floats]:
     """At the end of each year. Extended term cover is on the lives `extended`."""
     require(not isinstance(lives, Cover), "cash values are for one life, or for a joint one")
@@ -74,7 +75,7 @@ def options(
 
 
 def _extended(
-    policy: Contract, lives: Insured, discount: Discount, P: float, t: float, cash: float
+    policy: Contract, lives: OnLives, discount: Discount, P: float, t: float, cash: float
 ) -> tuple[float, float]:
     """The years of cover that the cash buys, the last of them pro rata; and the pure endowment."""
     if not cash or policy.plan in ("annuity", "pure_endowment"):
@@ -93,6 +94,6 @@ def _of(policy: Contract, *accounts: str) -> list[Item]:
     return [item for item in policy.items if item.account in accounts]
 
 
-def _benefits(policy: Contract, lives: Insured, discount: Discount, P: float, t: Real) -> Floats:
+def _benefits(policy: Contract, lives: OnLives, discount: Discount, P: float, t: Real) -> Floats:
     items = _of(policy, "death", "survival")
     return np.asarray(sum(item.size(P) * worth(item, lives, discount, t) for item in items))

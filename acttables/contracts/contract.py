@@ -140,7 +140,9 @@ def contract(
         items += _refund(refunded, kind, premiums, defer, until, claim)
         refunds = [Stream(claim, term=until) if refunded == "death" else Lump(until)]
     if costs := as_expenses("expenses", expenses):
-        items += _expenses(costs, premiums, [each.flow for each in benefits], refunds, end, largest)
+        items += expense_items(
+            costs, premiums, [each.flow for each in benefits], refunds, end, largest
+        )
         if amounts.listed and (costs.initial_per_amount or costs.renewal_per_amount):
             _check_per_amount(amounts)
     unusual = {
@@ -292,7 +294,7 @@ def _refund(
     ]
 
 
-def _expenses(
+def expense_items(
     costs: Expenses,
     premiums: Stream,
     claims: list[Stream | Lump],

@@ -10,8 +10,8 @@ import pandas as pd
 from acttables.arrays import Floats, Real
 from acttables.arrays.arguments import as_floats, in_order
 from acttables.arrays.snapping import NEAR, ceil, floor
+from acttables.contracts.insured import Insured
 from acttables.contracts.items import Contract
-from acttables.contracts.two_lives import Insured
 from acttables.errors import ActTablesError, choose, require, warn
 from acttables.interest.rates.curve import Curve
 from acttables.interest.rates.discount import Discount, Flat

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from acttables.arrays import Real
 from acttables.contracts.expenses import Expenses
+from acttables.states.lives import Trigger
 from acttables.values.payments import Insurance
 from acttables.values.summation import Lump, Stream
 
@@ -15,7 +16,7 @@ Role = Literal["premiums", "benefit", "policy"]
 class Item(NamedTuple):
     """An outgo of `fixed + per_premium * P` times a flow. Premiums are a negative outgo.
 
-    On two lives, the `role` says whose survival it hangs on.
+    On two lives, the `role` says whose survival it hangs on. In a model, it is paid `on` states.
     """
 
     account: Account
@@ -23,6 +24,7 @@ class Item(NamedTuple):
     fixed: Real = 0.0
     per_premium: Real = 0.0
     role: Role = "benefit"
+    on: Trigger | None = None
 
     def size(self, premium: Real) -> Real:
         return self.fixed + self.per_premium * premium

@@ -6,23 +6,27 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from acttables.arrays import Floats, Ints, Real, Values
 from acttables.arrays.arguments import Arguments, elementwise
 from acttables.arrays.batches import distinct, shape_of, take
+from acttables.arrays.checks import whole_number
+from acttables.contracts.insured import alive, in_state, insured
 from acttables.contracts.items import Item
 from acttables.contracts.reserves import check_duration, premium_charged
-from acttables.contracts.two_lives import Couple, Cover, alive, in_state, insured
+from acttables.contracts.two_lives import Couple, Cover
 from acttables.errors import require
 from acttables.interest.rates.discount import Discount, v
+from acttables.limits import check_size
 from acttables.mortality.joint import LastSurvivor
 from acttables.mortality.life import Life, Lifetime
 from acttables.values.benefits import life_annuity
-from acttables.values.distribution import Distribution, Outcome
+from acttables.values.distribution import Distribution, Outcome, Simulated
 from acttables.values.outcomes import dates, realised
 from acttables.values.summation import Lump
 from acttables.values.two_deaths import Role, by_both_deaths
-from acttables.vocabulary import Argument, Numbers
+from acttables.vocabulary import Argument, Numbers, Seed
 
 
 class Loss:
@@ -38,11 +42,11 @@ class Loss:
     def __init__(
         self,
         arguments: Arguments,
-        build: Callable[..., Distribution],
+        build: Callable[..., Distribution | Simulated],
         _words: Callable[[], tuple[str, str]] = lambda: ("", ""),
     ) -> None:
         self._arguments, self._words = arguments, _words
-        self._distributions: list[Distribution] = []
+        self._distributions: list[Distribution | Simulated] = []
         self._which = np.full(arguments.size, np.nan)
         with np.errstate(all="ignore"):
             for where, group in arguments.groups():
@@ -74,18 +78,43 @@ class Loss:
     def quantile(self, p: Numbers) -> Values:
         """The least value whose cdf is `p` or more."""
 
-        def checked(distribution: Distribution, share: Floats) -> Floats:
+        def checked(distribution: Distribution | Simulated, share: Floats) -> Floats:
             require((share >= 0) & (share <= 1), "p must lie between 0 and 1, not {p}", p=share)
             return distribution.quantile(share)
 
         return self._each(checked, p=p)
+
+    def percentiles(
+        self, percents: Sequence[float] = (0.5, 5, 25, 50, 75, 95, 99, 99.5)
+    ) -> "pd.Series[float]":
+        """Of one loss, its `quantile` at each of the percents."""
+        require(not self._arguments.shape, "percentiles are of one loss: for several, use quantile")
+        index = pd.Index(np.atleast_1d(percents), dtype=float, name="percent")
+        return pd.Series(self.quantile(index.to_numpy() / 100), index, name="loss")
+
+    def sample(self, size: int, seed: Seed = None) -> Floats:
+        """So many outcomes at random, along a first axis.
+
+        >>> ilt.act.loss([35, 45], amount=1000).sample(500, seed=1).shape
+        (500, 2)
+        """
+        count, generator = whole_number("size", size, 1), np.random.default_rng(seed)
+        check_size(count * self._which.size, "values in one simulation")
+        values = np.full((count, self._which.size), np.nan)
+        with np.errstate(all="ignore"):
+            for k, distribution in enumerate(self._distributions):
+                own = np.flatnonzero(self._which == k)
+                values[:, own] = distribution.sample(count * own.size, generator).reshape(count, -1)
+        return values.reshape(count, *self._arguments.shape)
 
     def __repr__(self) -> str:
         if self._arguments.shape:
             return f"Loss(shape={self._arguments.shape})"
         return f"Loss(mean={self.mean:.6g}, std={self.std:.6g})"
 
-    def _each(self, measure: Callable[[Distribution, Floats], Real], **given: Argument) -> Values:
+    def _each(
+        self, measure: Callable[[Distribution | Simulated, Floats], Real], **given: Argument
+    ) -> Values:
         def measured(loss: Real, **case: Real) -> Floats:
             which, level = np.broadcast_arrays(np.atleast_1d(loss), *(case.values() or [0.0]))
             result = np.empty(which.shape)

@@ -11,8 +11,8 @@ from acttables.arrays.arguments import as_float
 from acttables.arrays.snapping import NEAR, ceil
 from acttables.contracts.expenses import Expenses
 from acttables.contracts.experience import Experience
+from acttables.contracts.insured import Insured, chance, horizon, may_lapse, states_of, worth
 from acttables.contracts.items import Contract
-from acttables.contracts.two_lives import Insured, alive, chance, states_of, worth
 from acttables.errors import require
 from acttables.interest.rates.discount import NO_INTEREST, Discount, Flat
 
@@ -68,7 +68,7 @@ class Periods(NamedTuple):
         cls, policy: Contract, lives: Insured, P: float, earned: Discount, every: int
     ) -> "Periods":
         states = list(states_of(lives).values())
-        last = min(float(policy.end), max(float(alive(state).horizon()) for state in states))
+        last = min(float(policy.end), max(map(horizon, states)))
         start = np.arange(max(float(ceil(last * every)), 1)) / every
         end = np.minimum(start + 1 / every, policy.end)
         moves = np.array([[chance(j, k, start, end) + 0 * start for k in states] for j in states])
@@ -110,15 +110,16 @@ def profits(assumed: Assumed, P: float, reserves: Reserves) -> Profits:
     start, end, growth, moves = periods[:4]
     experience.check_for(float(end[-1]), float(policy.amount))
     require(experience.lapse_ages is None or hasattr(lives, "age"), "lapse by age is for one life")
-    states, lapsing = (
+    states, leaving = (
         states_of(lives),
         np.append(experience.lapsing(start, end, getattr(lives, "age", math.nan))[:-1], 0.0),
     )
-    living = np.zeros(moves.shape[1:])
-    living[0, 0] = 1.0
+    lapsing = np.outer([may_lapse(state) for state in states.values()], leaving)
+    living, in_force = np.zeros((2, *moves.shape[1:]))
+    living[0, 0] = in_force[0, 0] = 1.0
     for k in range(start.size - 1):
         living[:, k + 1] = living[:, k] @ moves[:, :, k]
-    in_force = living * np.cumprod(np.append(1.0, 1 - lapsing[:-1]))
+        in_force[:, k + 1] = in_force[:, k] @ moves[:, :, k] * (1 - lapsing[:, k])
 
     V = np.zeros((len(states), start.size + 1))
     for j, name in enumerate(states):
@@ -194,7 +195,8 @@ def _zeroised(periods: Periods, experience: Experience, lapsing: Floats) -> Floa
     start, net = periods.start, periods.net
     V = np.zeros((len(net), start.size + 1))
     for k in range(start.size - 1, -1, -1):
-        later = lapsing[k] * experience.paid(start[k], V[:, k + 1]) + (1 - lapsing[k]) * V[:, k + 1]
+        later, leaving = V[:, k + 1], lapsing[:, k]
+        later = leaving * experience.paid(start[k], later) + (1 - leaving) * later
         V[:, k] = np.maximum(periods.moves[:, :, k] @ later - net[:, k], 0.0) / periods.growth[k]
     return V
 

@@ -8,11 +8,13 @@ import numpy as np
 from acttables.arrays import Real
 from acttables.arrays.checks import not_negative
 from acttables.arrays.snapping import NEAR
+from acttables.contracts.insured import Insured, alive, in_state, insured, worth
 from acttables.contracts.items import Contract, Item
-from acttables.contracts.two_lives import Couple, Cover, Insured, alive, in_state, insured, worth
+from acttables.contracts.two_lives import Couple, Cover
 from acttables.errors import ActTablesError, choose, require, warn
 from acttables.interest.rates.discount import Discount
 from acttables.mortality.life import Life, Status
+from acttables.states.lives import InState
 from acttables.values.payments import Annuity
 from acttables.values.summation import Lump, Stream, present_value
 from acttables.vocabulary import ReserveMethod
@@ -47,6 +49,25 @@ def reserve(
     )
     check_duration(policy, alive(now), t)
     return prospective(policy, now, discount, t, premium_charged(policy, life, discount, premium))
+
+
+def reserve_in_model(
+    lives: InState,
+    discount: Discount,
+    t: Real,
+    premium: Real,
+    method: str,
+    state: str | None,
+    **terms: Any,
+) -> Real:
+    policy, lives = insured(lives, **terms)
+    now = lives if state is None else lives._replace(state=lives.chain.number(state))
+    require(
+        method_name(method) == "prospective",
+        f"method={method!r} is for one life: this reserve goes by state",
+    )
+    check_duration(policy, now, t)
+    return prospective(policy, now, discount, t, premium)
 
 
 def reserve_of(
@@ -113,7 +134,7 @@ def prospective(policy: Contract, life: Insured, discount: Discount, t: Real, P:
     return np.where(np.abs(value) < 1e-15 * np.abs(outgo), 0.0, value)
 
 
-def check_duration(policy: Contract, life: Status, t: Real) -> None:
+def check_duration(policy: Contract, life: Status | InState, t: Real) -> None:
     not_negative("t", t)
     require(
         t <= policy.end + NEAR,

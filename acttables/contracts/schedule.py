@@ -6,11 +6,15 @@ import numpy as np
 
 from acttables.arrays import Floats, Real
 from acttables.arrays.snapping import NEAR, ceil
+from acttables.contracts.insured import alive, in_state, insured, states_of, worth
 from acttables.contracts.items import Account, Contract
+from acttables.contracts.profit import ACCOUNTS, Periods
 from acttables.contracts.reserves import premium_charged, prospective
-from acttables.contracts.two_lives import Couple, Cover, alive, in_state, insured, worth
+from acttables.contracts.two_lives import Couple, Cover
+from acttables.errors import require
 from acttables.interest.rates.discount import NO_INTEREST, Discount
 from acttables.mortality.life import Life, p
+from acttables.states.lives import InState
 from acttables.values.outcomes import realised
 
 
@@ -89,3 +93,40 @@ def _cover(policy: Contract, P: Real, start: Floats, end: Floats) -> Floats:
         if item.account == "death":
             cover[item.cause] += item.size(P) * realised(item.flow, NO_INTEREST, (start + end) / 2)
     return np.asarray(np.max(list(cover.values()), axis=0))
+
+
+def schedule_in_model(
+    policy: Contract, lives: InState, discount: Discount, P: float
+) -> dict[str, Floats]:
+    """For a policy that is in the lives' state at the start of each year. In each row,
+
+    opening + premium - expenses - survival benefit - claims + interest = Σ p_k reserve_k
+    """
+    states = states_of(lives._replace(state=lives.start))
+    name = lives.chain.states[int(lives.state)]
+    require(name in states, f"the policy is not in force in the state {name!r}")
+    j, periods = (
+        list(states).index(name),
+        Periods.of(policy, states[next(iter(states))], P, discount, 1),
+    )
+    start, end = periods[:2]
+    # A maturity is among the last year's payments, so nothing is held for it afterwards.
+    is_over = end > policy.end - NEAR
+    closing = {
+        k: prospective(policy, each, discount, end, P) * ~is_over for k, each in states.items()
+    }
+    opening = prospective(policy, lives, discount, start, P) + 0 * start
+    return {
+        "age": lives.age + start,
+        "qx": np.maximum(1 - periods.moves[j].sum(axis=0), 0.0),
+        "opening_reserve": opening,
+        "premium": 0.0 - periods.outgo["premium"][j],
+        **{
+            ACCOUNTS[account]: periods.outgo[account][j]
+            for account in ("expenses", "survival", "death")
+        },
+        "interest": opening * (periods.growth - 1) - periods.earning[j],
+        "reserve": closing[name],
+        **{f"p_{k}": chances for k, chances in zip(states, periods.moves[j], strict=True)},
+        **{f"reserve_{k}": reserve for k, reserve in closing.items()},
+    }

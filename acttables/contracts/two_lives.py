@@ -1,19 +1,17 @@
 """Two lives. Each status is a sum, with signs, of each life and their joint life."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeAlias, get_args
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
 from acttables.arrays import Real
 from acttables.contracts.contract import contract
-from acttables.contracts.items import Contract, Item, Role
+from acttables.contracts.items import Contract, Role
 from acttables.errors import choose, require
-from acttables.interest.rates.discount import Discount
 from acttables.mortality.joint import Joint
-from acttables.mortality.life import Life, Status, p
-from acttables.values.summation import present_value
-from acttables.vocabulary import Covered, PaidWhile, State, TwoLives
+from acttables.mortality.life import Life, Status
+from acttables.vocabulary import Covered, PaidWhile, TwoLives
 
 STATUSES = get_args(TwoLives)
 
@@ -28,7 +26,7 @@ SIGNS = {
 }
 """The two lifetimes are the first and the last in some order, so last = x + y - joint."""
 
-_ALIVE = {"both": "joint", "first": "x", "second": "y"}
+ALIVE = {"both": "joint", "first": "x", "second": "y"}
 
 
 class Couple(NamedTuple):
@@ -58,7 +56,7 @@ class Cover(NamedTuple):
     def signs(self, role: Role) -> dict[str, int]:
         """Once one has died, all that is left of a status is the other's own part in it."""
         every = SIGNS[self.statuses[role]]
-        return {k: every[k] for k in every if self.state == "both" or k == _ALIVE[self.state]}
+        return {k: every[k] for k in every if self.state == "both" or k == ALIVE[self.state]}
 
     def after_a_death(self) -> list["Cover"]:
         """The other states in which the policy goes on."""
@@ -66,13 +64,8 @@ class Cover(NamedTuple):
         return [cover for cover in later if self.state == "both" and cover.signs("policy")]
 
 
-Insured: TypeAlias = Status | Cover
-
-
-def insured(lives: Life | Couple, **terms: Any) -> tuple[Contract, Insured]:
-    """A policy's items, and whom they are on. Two lives have `status` and `paid_while` too."""
-    if not isinstance(lives, Couple):
-        return contract(**terms), lives
+def on_couple(lives: Couple, **terms: Any) -> tuple[Contract, Joint | Cover]:
+    """A policy's items, and whom they are on. The terms have `status` and `paid_while` too."""
     cover = choose("status", terms.pop("status"), get_args(Covered))
     if cover not in STATUSES:
         plans = ("annuity",) if cover == "reversionary" else ("whole_life", "term")
@@ -95,46 +88,3 @@ def insured(lives: Life | Couple, **terms: Any) -> tuple[Contract, Insured]:
     )
     statuses: dict[Role, str] = {"premiums": payer, "benefit": cover, "policy": in_force}
     return contract(**terms), Joint(*lives) if cover == "joint" else Cover(lives, statuses)
-
-
-def in_state(lives: Insured, state: str | None) -> Insured:
-    """The same policy, where "both" are alive, or only the "first", or only the "second"."""
-    if state is None:
-        return lives
-    require(isinstance(lives, Cover | Joint), "state says who is alive, and goes with two lives")
-    name = choose("state", state, get_args(State))
-    later = lives._replace(state=name) if isinstance(lives, Cover) else lives
-    require(
-        name == "both" or (isinstance(later, Cover) and bool(later.signs("policy"))),
-        f"this policy has ended by the time that only the {name} life is left",
-    )
-    return later
-
-
-def alive(lives: Insured) -> Status:
-    """The status that fails when the present state is left."""
-    return lives.couple.part(_ALIVE[lives.state]) if isinstance(lives, Cover) else lives
-
-
-def states_of(lives: Insured) -> dict[str, Insured]:
-    """Those in which the policy is in force, with the one at issue first."""
-    if not isinstance(lives, Cover):
-        return {"both": lives}
-    return {cover.state: cover for cover in (lives, *lives.after_a_death())}
-
-
-def chance(one: Insured, other: Insured, start: Real, end: Real) -> Real:
-    """Of being in the `other` state at `end`, from `one` at `start`."""
-    stays, lives = (p(alive(each).aged(start), end - start) for each in (one, other))
-    if one is other:
-        return stays
-    return lives - stays if isinstance(one, Cover) and one.state == "both" else 0.0
-
-
-def worth(item: Item, lives: Insured, discount: Discount, at: Real, until: Real = np.inf) -> Real:
-    """`present_value` of 1 of an item, on one life or two."""
-    if not isinstance(lives, Cover):
-        return present_value(item.flow, lives, discount, at, until)
-    return lives.couple.summed(
-        lives.signs(item.role), lambda part: present_value(item.flow, part, discount, at, until)
-    )

@@ -10,6 +10,7 @@ from acttables.arrays.checks import whole_number
 from acttables.contracts.loss import Loss
 from acttables.display.axes import labelled, literal, new_axes
 from acttables.display.experience import actual_to_expected
+from acttables.display.states import shares
 from acttables.errors import choose, require
 from acttables.files.stamps import LIVES
 from acttables.frames.basis import Basis, basis_of, caption, grounds
@@ -65,10 +66,6 @@ def plot(
         require(not isinstance(what, pd.Series), _TAKES)
         require(column is None, "only a frame has columns")
         axes = what.plot(ax=ax)
-    elif (
-        isinstance(what, pd.DataFrame) and column is None and basis_of(what).get("kind") == "rates"
-    ):
-        axes = _rates(what, ax)
     elif isinstance(what, pd.DataFrame) and column is None and (draw := _chart_of(what)):
         axes = draw(what, ax)
     else:
@@ -170,7 +167,10 @@ def _chart_of(frame: pd.DataFrame) -> "Callable[[pd.DataFrame, Axes | None], Axe
         ("interest", "principal"): _loan,
         ("premiums", "benefits"): _cash_flows,
     }
-    return next((draw for marks, draw in charts.items() if set(marks) <= set(frame)), None)
+    by_kind = {"rates": _rates, "states": shares}.get(basis_of(frame).get("kind", ""))
+    return by_kind or next(
+        (draw for marks, draw in charts.items() if set(marks) <= set(frame)), None
+    )
 
 
 def _reserve(years: pd.DataFrame, ax: "Axes | None") -> "Axes":

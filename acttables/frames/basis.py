@@ -42,7 +42,8 @@ def title(basis: Basis) -> str:
     name = basis.get("name")
     if not name:
         return "the table"
-    return f"the {name}" if "table" in name.casefold() else f"the table {name!r}"
+    is_named = "table" in name.casefold() or basis.get("kind") == "model"
+    return f"the {name}" if is_named else f"the table {name!r}"
 
 
 def caption(basis: Basis, *, brief: bool = False) -> str:

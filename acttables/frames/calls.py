@@ -24,7 +24,7 @@ from acttables.interest.rates.percent import percent, read_growth
 from acttables.interest.rates.time_value import Formula, Rate, TimeValue, bind
 from acttables.mortality.fractional import assumption_name
 from acttables.mortality.life import Life, p
-from acttables.values.distribution import Distribution
+from acttables.values.distribution import Distribution, Simulated
 from acttables.values.pensions import Form, Pension, numbers_of
 from acttables.vocabulary import Argument, Fractional, Numbers, OneOrMany, Percents, Vary
 
@@ -129,7 +129,7 @@ class Call(NamedTuple):
         return elementwise(bound, numbers, choices, optional=OPTIONAL) if grid is None else grid
 
     def distribution(
-        self, formula: Callable[..., Distribution], terms: Terms, about: str = ""
+        self, formula: Callable[..., Distribution | Simulated], terms: Terms, about: str = ""
     ) -> Loss:
         build, numbers, choices = self._bound(formula, terms)
         return Loss(Arguments(numbers, choices, OPTIONAL), build, lambda: (about, self.caption()))

@@ -17,13 +17,14 @@ from acttables.frames.life.table import Table
 from acttables.frames.recognising import table_of
 from acttables.interest.rates.discount import Discount, Flat
 from acttables.interest.rates.time_value import TimeValue, bind
+from acttables.multi_state import MultiState
 from acttables.portfolios.words import key_of
 
 RATINGS = ("rating", "extra_force", "age_shift")
 """The columns that adjust a policy's table, in the order that `rated` takes them."""
 
 Key: TypeAlias = tuple[Any, ...]
-Tables: TypeAlias = pd.DataFrame | Mapping[Any, Any]
+Tables: TypeAlias = pd.DataFrame | MultiState | Mapping[Any, Any]
 Rate: TypeAlias = float | str | TimeValue
 
 _STANDARD = (1, 0, 0)
@@ -79,6 +80,12 @@ class Basis:
         every = (self.tables, self.pricing, self.actual[0] if self.actual else {})
         return any(table.KIND == "generational" for tables in every for table in tables.values())
 
+    @property
+    def has_models(self) -> bool:
+        kinds = {table.KIND == "model" for table in (*self.tables.values(), *self.pricing.values())}
+        require(len(kinds) == 1, "a book is on life tables or on models, and not on both")
+        return kinds.pop()
+
     def check_rates(self, *, has_own: bool) -> None:
         """Before any work: there is one rate for each table, unless each policy `has_own`."""
         if self.i is not None or not has_own:
@@ -109,11 +116,11 @@ class Basis:
 
 
 def _by_key(name: str, given: Tables, keys: int) -> dict[Key, Table]:
-    if isinstance(given, pd.DataFrame):
-        return {(): table_of(given)}
+    if _is_one(given):
+        return {(): _table_of(given)}
     frames = flattened(given) if isinstance(given, Mapping) else {}
     require(
-        len(frames) > 0 and all(isinstance(frame, pd.DataFrame) for frame in frames.values()),
+        len(frames) > 0 and all(map(_is_one, frames.values())),
         f"{name} is a life table, or a dict of them with by=",
     )
     require(keys > 0, "by= names the column that picks from a dict of tables")
@@ -123,7 +130,15 @@ def _by_key(name: str, given: Tables, keys: int) -> dict[Key, Table]:
             f"by names {keys} column{'s' * (keys > 1)}, so each key of {name} has as many parts, "
             f"and {_shown(key)} has {len(key)}",
         )
-    return {key: table_of(frame) for key, frame in frames.items()}
+    return {key: _table_of(frame) for key, frame in frames.items()}
+
+
+def _is_one(given: Any) -> bool:
+    return isinstance(given, pd.DataFrame | MultiState)
+
+
+def _table_of(given: Any) -> Table:
+    return given._table if isinstance(given, MultiState) else table_of(given)
 
 
 def flattened(tables: Mapping[Any, Any]) -> dict[Key, Any]:

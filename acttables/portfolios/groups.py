@@ -91,7 +91,7 @@ def priced_groups(
         is_valued = terms["status"] in (IN_FORCE, PAID_UP)
         return _priced(members, terms, basis, is_charged=are_charged) if is_valued else None
 
-    runs = (members[run] for members in _alike(kinds) for run in slices(members.size, _CASES))
+    runs = (members[run] for members in alike(kinds) for run in slices(members.size, _CASES))
     return [found for run in runs for _, found in salvaged(run, work, reasons) if found]
 
 
@@ -118,7 +118,7 @@ def split_by(labels: NDArray[Any]) -> list[Ints]:
     return np.split(order, np.flatnonzero(np.diff(small[order])) + 1)
 
 
-def _alike(kinds: Kinds) -> list[Ints]:
+def alike(kinds: Kinds) -> list[Ints]:
     """Those with the same choices, and with the same numbers left blank."""
     group = np.zeros(kinds.size, dtype=np.intp)
     for name, column in kinds.terms.items():

@@ -49,11 +49,15 @@ class Products(NamedTuple):
         return bool(self.terms) and all(name in entry for entry in self.terms.values())
 
     def entry(self, code: Hashable) -> dict[str, Any] | None:
+        return self.terms.get(self.code_for(code))
+
+    def code_for(self, code: Hashable) -> Hashable:
+        """As the products spell it."""
         for loosely in (False, True):
             wanted = key_of(code, loosely=loosely)
             found = [own for own in self.terms if key_of(own, loosely=loosely) == wanted]
             if len(found) == 1:
-                return self.terms[found[0]]
+                return found[0]
         return None
 
 

@@ -30,8 +30,6 @@ _SHIFTS = _STEP * np.arange(-2, 3)
 _DIFFERENCES = np.array([[0, 0, 12, 0, 0], [1, -8, 0, 8, -1], [-1, 16, -30, 16, -1]]) / 12
 """A value and its first two derivatives, from five values a step apart."""
 
-_SETTINGS = Valuation.__init__.__kwdefaults__ or {}
-
 
 class _Given(NamedTuple):
     lapse: Yearly | None = None
@@ -150,8 +148,7 @@ def surplus(
     """
     given = _Given(**{name: options.pop(name) for name in _Given._fields if name in options})
     _check_keywords(options)
-    settings = {name: options.pop(name) for name in list(options) if name in _SETTINGS}
-    valuation = Valuation(policies, tables, options, **settings)
+    valuation = Valuation.of(policies, tables, options)
     steps = _projected(valuation, period_name(every), given, projection.steps, SOURCES)
     frame = by_source(steps)
     frame.attrs[KEY] = steps.attrs[KEY] | {"name": "Analysis of surplus"}
@@ -183,6 +180,7 @@ def _projected(
 def _by_period(
     valuation: Valuation, period: str, work: Callable[[Book], Floats], names: Sequence[str]
 ) -> pd.DataFrame:
+    valuation.needs_tables("cash flows")
     with valuation.naming():
         total = added([found for _, found in valuation.each(work)], len(names))
     total = total[: np.flatnonzero(total.any(axis=1)).max(initial=-1) + 1]
@@ -210,12 +208,12 @@ def sensitivity(policies: Policies, tables: Tables, **options: Any) -> "pd.Serie
     dtype: float64
     """
     require("errors" not in options, "errors= is for value: these are the totals of every policy")
-    settings = {name: options.pop(name) for name in list(options) if name in _SETTINGS}
-    valuation = Valuation(policies, tables, options, **settings)
+    valuation = Valuation.of(policies, tables, options)
     require(
         valuation.basis.method != "retrospective",
         "a retrospective reserve has no future flows, and so no duration: leave method out",
     )
+    valuation.needs_tables("sensitivities")
     with valuation.naming():
         sums = sum((found for _, found in valuation.each(derivatives)), np.zeros(4))
     measures = measures_of(sums)

@@ -57,7 +57,7 @@ def key_in_words(key: Key) -> str:
 
 
 def _table(key: Key, table: Table, i: Rate | None, fractional: str | None) -> Record:
-    rate = table.basis.get("i")
+    rate, i = table.basis.get("i"), getattr(table, "rate", None) if i is None else i
     if i is not None:
         interest = as_interest(i)
         rate = single_rate(interest) if isinstance(interest, Interest) else None

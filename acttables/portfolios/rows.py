@@ -55,7 +55,7 @@ class Rows:
         self.status = self._statuses()
 
     def kinds(self, *, by_birth: bool) -> Kinds:
-        terms = {f"by {k}": coded(self._cells(by)) for k, by in enumerate(self.sources.by)}
+        terms = {f"by {k}": coded(self.cells(by)) for k, by in enumerate(self.sources.by)}
         terms |= {name: self._term(name) for name in COLUMNS if name not in _OF_EACH_ROW}
         if np.any(self._is_single):
             terms |= self._paid_once(terms["m"], terms["pay"])
@@ -87,7 +87,7 @@ class Rows:
         """A number that is each row's own, and so is not coded unless it must be."""
         heading = self.sources.columns.get(name)
         if heading is not None:
-            cells = self._cells(heading)
+            cells = self.cells(heading)
             is_numeric = isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "iuf"
             values = cells.to_numpy() if is_numeric else plain_numbers(cells, heading, self.habits)
             is_plain = values is not None and name not in self.sources.products.names
@@ -142,7 +142,7 @@ class Rows:
 
     def _shapes(self, name: str) -> Coded:
         heading = self.sources.columns.get(name)
-        own = None if heading is None else shapes_in(name, self._cells(heading))
+        own = None if heading is None else shapes_in(name, self.cells(heading))
         if own is not None:
             is_odd = np.array([isinstance(level, ActTablesError) for level in own.levels])
             why = [str(level).replace("{", "{{").replace("}", "}}") for level in own.levels]
@@ -159,16 +159,16 @@ class Rows:
 
     def _has_text(self, name: str) -> bool:
         heading = self.sources.columns.get(name)
-        return heading is not None and self._cells(heading).dtype.kind not in "iuf"
+        return heading is not None and self.cells(heading).dtype.kind not in "iuf"
 
-    def _cells(self, heading: Hashable) -> "pd.Series[Any]":
+    def cells(self, heading: Hashable) -> "pd.Series[Any]":
         if heading in self.frame.columns:
             return self.frame[heading]
         return pd.Series(self.frame.index.get_level_values(heading))  # type: ignore[arg-type]
 
     def _own(self, name: str) -> Coded | None:
         heading = self.sources.columns.get(name)
-        return None if heading is None else coded(self._cells(heading))
+        return None if heading is None else coded(self.cells(heading))
 
     def _fallback(self, name: str) -> Coded:
         """What stands for a blank or a missing cell: the product's term, or else the keyword."""
@@ -197,9 +197,13 @@ class Rows:
         return Coded(places, np.append(own.levels, fallback.levels)).merged()
 
     @cached_property
+    def product_codes(self) -> Coded:
+        return self._own("product") or self._fallback("product")
+
+    @cached_property
     def _products(self) -> Coded:
         """Each row's entry. A code that spells a plan needs none."""
-        codes = self._own("product") or self._fallback("product")
+        codes = self.product_codes
         entries = []
         for code in codes.levels:
             entry, plan = self.sources.products.entry(code), words.plan_of(code)
@@ -291,7 +295,7 @@ class Rows:
     def _amounts(self) -> tuple[Floats, Coded]:
         """Amounts by cause become the largest of them, and the share of it that each cause pays."""
         heading = self.sources.columns.get("amount")
-        may_vary = heading is None or self._cells(heading).dtype == object
+        may_vary = heading is None or self.cells(heading).dtype == object
         column = (self._own("amount") or self._fallback("amount")) if may_vary else None
         if column is None or not any(isinstance(level, tuple) for level in column.levels):
             return self.sizes("amount"), Coded.of_one(None)
@@ -312,7 +316,7 @@ class Rows:
         heading = self.sources.columns.get(name)
         if heading is None:
             return None
-        return coded_dates(self._cells(heading), heading, self.habits, self.sources.order)
+        return coded_dates(self.cells(heading), heading, self.habits, self.sources.order)
 
     @cached_property
     def _issue(self) -> Coded:

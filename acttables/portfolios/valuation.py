@@ -1,10 +1,11 @@
 """One valuation, set up from the user's arguments: its policies, its basis, and its record."""
 
+import math
 import os
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import pandas as pd
 
@@ -17,6 +18,7 @@ from acttables.contracts.reserves import MODIFIED
 from acttables.errors import ActTablesError, require, warn
 from acttables.files.grids.opening import naming
 from acttables.files.paths import as_path
+from acttables.frames.model import ModelTable
 from acttables.portfolios.basis import Basis, Rate, Tables
 from acttables.portfolios.book import Book
 from acttables.portfolios.cells import Habits
@@ -30,6 +32,8 @@ from acttables.portfolios.mapping import Day, as_list, sources_of
 from acttables.portfolios.products import Products
 from acttables.portfolios.record import record_of
 from acttables.portfolios.rows import Rows
+from acttables.portfolios.state_book import StateBook
+from acttables.portfolios.state_terms import StateTerms
 
 if TYPE_CHECKING:
     import dask.dataframe
@@ -38,7 +42,9 @@ FilePath: TypeAlias = str | os.PathLike[str]
 Policies: TypeAlias = "pd.DataFrame | dask.dataframe.DataFrame | FilePath"
 Headings: TypeAlias = Hashable | Sequence[Hashable]
 ProductTerms: TypeAlias = Mapping[Any, Mapping[str, Any] | str] | pd.DataFrame | FilePath
-Keyword: TypeAlias = float | str | Day | Mapping[str, float] | Pattern | Bonus | None
+Keyword: TypeAlias = (
+    float | str | Day | Mapping[Any, float | str] | Sequence[str] | Pattern | Bonus | None
+)
 
 ROWS = 2**21
 """How many of a frame's policies are worked on at a time, which bounds the memory."""
@@ -70,7 +76,7 @@ class Valuation:
     ) -> None:
         as_expenses("expenses", expenses)
         require(isinstance(columns, Mapping | None), 'columns is a dict, such as {"age": "Entry"}')
-        keys, mapping, catalogue = as_list(by), dict(columns or {}), _products(products, encoding)
+        keys, mapping, keywords = as_list(by), dict(columns or {}), dict(keywords)
         self.basis = Basis.of(tables, priced_on, len(keys), i, fractional, method)
         self.path = as_path(policies) if isinstance(policies, str | os.PathLike) else None
         with self.naming():
@@ -81,12 +87,27 @@ class Valuation:
             else:
                 self.source = opened(self.path, [*mapping.values(), *keys], sheet, encoding)
                 index = []
+            ignored, self.states = as_list(ignore), None
+            if self.basis.has_models:
+                listed = isinstance(products, Mapping) and all(
+                    isinstance(p, Mapping) for p in products.values()
+                )
+                entries = (
+                    {code: dict(each) for code, each in cast(Any, products).items()}
+                    if listed
+                    else {}
+                )
+                self.states = StateTerms.taken(
+                    [*self.source.headings, *index], mapping, keywords, entries, ignored
+                )
+                ignored, products = [*ignored, *self.states.columns.values()], entries or products
+            catalogue = _products(products, encoding)
             self.sources = sources = sources_of(
                 self.source.headings,
                 index=index,
                 by=keys,
                 columns=mapping,
-                ignore=ignore,
+                ignore=ignored,
                 products=catalogue,
                 keywords={**keywords, **({} if expenses is None else {"expenses": expenses})},
                 valuation_date=valuation_date,
@@ -95,12 +116,16 @@ class Valuation:
                 sample=lambda heading: next(self._whole_column(heading), pd.Series([])),
                 by_birth=self.basis.is_generational,
             )
+        if self.states is not None:
+            chain = cast(ModelTable, next(iter(self.basis.tables.values()))).chain
+            self.sources = self.states.completing(sources, 1 if chain.is_yearly else math.inf)
         self.basis.check_rates(has_own=sources.gives("i"))
         self._check_premiums()
         self.habits = Habits(self.source.point, self.source.epoch, self._whole_column)
         name = None if self.path is None else self.path.name
-        self.record = record_of(name, self.source.sheet, sources, self.basis)
-        if doubt := sources.doubt(is_priced=priced_on is not None):
+        self.record = record_of(name, self.source.sheet, self.sources, self.basis)
+        self.record |= {} if self.states is None else {"states": self.states.in_words()}
+        if doubt := self.sources.doubt(is_priced=priced_on is not None):
             warn(doubt)
         if i is not None and "i" in sources.columns:
             warn(
@@ -110,6 +135,14 @@ class Valuation:
         for name in (*sources.fixed, *([] if i is None else ["i"])):
             if catalogue.all_give(name):
                 warn(f"every product gives its own {name}, which comes before the keyword")
+
+    @classmethod
+    def of(cls, policies: Policies, tables: Tables, options: Mapping[str, Any]) -> "Valuation":
+        """From the arguments of `value`, with its keywords among them."""
+        settings = {k: options[k] for k in options if k in (cls.__init__.__kwdefaults__ or {})}
+        return cls(
+            policies, tables, {k: options[k] for k in options if k not in settings}, **settings
+        )
 
     def meeting(
         self, mortality: Tables | None, expenses: Expenses | None, *, new_business: bool
@@ -143,7 +176,7 @@ class Valuation:
             wrong = {row: why for (row, heading), why in reversed(flaws.items()) if heading in used}
             rows = Rows(frame, self.sources, self.habits, wrong)
             out = None if premiums is None else premiums[done : done + rows.size]
-            book, done = Book(rows, self.basis, out), done + rows.size
+            book, done = self._book(rows, out), done + rows.size
             result = work(book)
             if rows.faults.found and not coerce:
                 bad = rows.faults.error(frame.index).after(bad)
@@ -159,6 +192,15 @@ class Valuation:
         part.__dict__ = self.__dict__ | {"source": _of_frame(frame)[0]}
         part.habits = Habits(known=dict(known))
         return part
+
+    def needs_tables(self, what: str) -> None:
+        require(self.states is None, f"{what} are for a book on life tables, and not on a model")
+
+    def _book(self, rows: Rows, premiums: Floats | None) -> Book:
+        """One on a model serves as a `Book` for premiums and reserves, and for no more."""
+        if self.states is None:
+            return Book(rows, self.basis, premiums)
+        return cast(Book, StateBook(rows, self.basis, self.states, premiums))
 
     def _whole_column(self, heading: Hashable) -> "Iterator[pd.Series[Any]]":
         for frame, _ in self.source.batches():

@@ -52,6 +52,7 @@ def value(
         file's own columns too, and may need `sheet` or `encoding`.
     tables, by
         A table; or a dict of them, and the column or columns that hold each policy's key.
+        On a `MultiState`, the policies have a `state`, and the terms of `model.policy`.
     columns
         Your own headings, as in `{"age": "Entry"}`. Map `premium` (yearly) or `instalment` (one
         payment) to value on the premiums that are charged.
@@ -141,7 +142,7 @@ def _of_frame(policies: pd.DataFrame, valuation: Valuation, *, coerce: bool) -> 
 def _of_file(valuation: Valuation, *, coerce: bool) -> pd.DataFrame:
     parts = []
     with valuation.naming():
-        for book, reserves in valuation.each(Book.reserves, coerce=coerce):
+        for book, reserves in valuation.each(lambda book: book.reserves(), coerce=coerce):
             ours = results(book, reserves, coerce=coerce)
             theirs = book.rows.frame.rename(columns={name: f"{name} (given)" for name in ours})
             parts.append(pd.concat([theirs, ours], axis="columns"))

@@ -10,6 +10,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from acttables import data
 from acttables.arrays import Floats
 from acttables.arrays.arguments import as_float
 from acttables.errors import choose, extra, require, show
@@ -23,12 +24,20 @@ from acttables.interest.rates.curve import Curve
 from acttables.interest.rates.level import level_interest
 from acttables.interest.rates.percent import percent
 from acttables.interest.rates.time_value import Rate
-from acttables.library import load, table_from_source
+from acttables.library import MODELS, load, table_from_source
 from acttables.limits import check_size
 from acttables.lives import Lives
+from acttables.multi_state import MultiState
 from acttables.printing import pages
 from acttables.printing.layout import ACROSS, Layout, Part, layout_of, numbers
-from acttables.printing.quantities import ONE_LIFE, TWO_LIVES, Conventions, Life, interest_of
+from acttables.printing.quantities import (
+    ONE_LIFE,
+    TWO_LIVES,
+    Conventions,
+    InModel,
+    Life,
+    interest_of,
+)
 from acttables.printing.setting import Block, set_part
 from acttables.printing.sheets import write_sheets
 from acttables.wording.basis import in_words
@@ -123,7 +132,7 @@ class Printed:
 
 def printed(
     layout: str | os.PathLike[str] | Mapping[str, Any],
-    table: pd.DataFrame | Lives | str | os.PathLike[str] | None = None,
+    table: pd.DataFrame | Lives | MultiState | str | os.PathLike[str] | None = None,
     i: Rate | None = None,
     *,
     radix: float | None = None,
@@ -181,6 +190,17 @@ def printed(
     require(
         not has_ages or source is not None, f"this layout needs a life table: pass table{such_as}"
     )
+    if isinstance(source, str) and source.casefold() in data.names(MODELS):
+        source = load(source)
+    if isinstance(source, MultiState):
+        others = (radix, origin, deaths, sums, across, terms)
+        require(
+            all(each is None for each in others), "a model takes only i, decimals, figures and rows"
+        )
+        parts = tuple(
+            _with_rows(_with_digits(part, decimals, figures), rows) for part in plan.parts
+        )
+        return _of_model(replace(plan, parts=parts), source, i)
     frame = None if source is None else table_from_source(source)
     edition = None if frame is None else _edition(plan, frame)
     require(
@@ -259,6 +279,21 @@ def printed(
     if rates is not None and not by_rates:
         notes.insert(1, f"i = {percent(rates.item())}")
     return Printed(title, ", ".join(filter(None, notes)), blocks)
+
+
+def _of_model(plan: Layout, model: MultiState, i: Rate | None) -> Printed:
+    rate = model._table.rate if i is None else i
+    curve = rate if isinstance(rate, Curve) else None
+    rates = None if curve else _rates(plan, rate)
+    by_rates = rates is not None and rates.size > 1
+    life = InModel(pd.DataFrame(), rates, curve=curve, model=model)
+    blocks = [set_part(part, plan, rates, life, by_rates=by_rates) for part in plan.parts]
+    note = (
+        f"on {repr(curve)[6:]}" * bool(curve)
+        if rates is None or by_rates
+        else f"i = {percent(rates.item())}"
+    )
+    return Printed(model._table.basis["name"], note, blocks)
 
 
 def _rates(plan: Layout, i: Rate | None) -> Floats | None:

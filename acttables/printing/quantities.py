@@ -1,7 +1,7 @@
 """What a printed column can hold. Each is worked out for all rows and all rates at once."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -21,6 +21,7 @@ from acttables.interest.rates.curve import Curve
 from acttables.interest.rates.level import Interest
 from acttables.lives import Lives
 from acttables.mortality.population import population_columns, usual_years
+from acttables.multi_state import MultiState
 from acttables.values.columns import columns_of
 from acttables.values.pensions import Pension
 
@@ -272,3 +273,22 @@ class Life:
             for name in ("Nx", "Sx"):
                 columns[name] = np.append(columns[name][..., 1:], 0 * N[..., :1], axis=-1)
         return columns
+
+
+@dataclass(frozen=True, eq=False)
+class InModel(Life):
+    """A model of several states in the place of the life table."""
+
+    model: MultiState = field(kw_only=True)
+
+    @cached_property
+    def table(self) -> Table:
+        return self.model._table
+
+    def values(self, name: str, x: Floats, terms: Mapping[str, Any]) -> Floats:
+        kind = choose("quantity of a model", name, ("p_x", "a_x", "A_x"))
+        rate = {} if kind == "p_x" else {"i": self.curve or self.i}
+        try:
+            return np.asarray(getattr(self.model, kind)(x, **terms, **rate))
+        except TypeError as error:
+            raise ActTablesError(f"the layout's terms do not suit {kind}: {error}") from None

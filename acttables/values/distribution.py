@@ -11,7 +11,7 @@ from numpy.polynomial import legendre
 from acttables.arrays import Floats, Ints, Mask
 from acttables.arrays.batches import slices
 from acttables.arrays.quadrature import gauss, integrate
-from acttables.arrays.roots import bisect
+from acttables.arrays.roots import bisect, halved
 from acttables.arrays.snapping import INSTANT, NEAR
 from acttables.mortality.life import Lifetime, p
 
@@ -92,6 +92,20 @@ class Pieces:
             total[cut] = np.where(rises, early, self.weights[k] - early)
         return total
 
+    def drawn(self, k: Ints, generator: np.random.Generator) -> Floats:
+        """The values of deaths at random in these stretches."""
+        values, moving = self.ends[0, k], np.flatnonzero(self.series[1:, k].any(axis=0))
+        values[moving] = self.value(k[moving], self.times(k[moving], generator))
+        return np.asarray(values)
+
+    def times(self, k: Ints, generator: np.random.Generator) -> Floats:
+        share, length = self.weights[k] * generator.random(k.size), self.length[k]
+        return (
+            length * halved(lambda u: self.deaths(k, u * length) >= share, k.size)
+            if k.size
+            else length
+        )
+
     @property
     def size(self) -> int:
         return self.start.size
@@ -145,6 +159,7 @@ class Deaths(Protocol):
     def ends(self) -> Floats: ...
     def moment(self, centre: float, power: int) -> float: ...
     def below(self, levels: Floats, tie: float) -> Floats: ...
+    def drawn(self, k: Ints, generator: np.random.Generator) -> Floats: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,6 +201,20 @@ class Distribution:
         )
         return np.where(share == 1, highest, level)
 
+    def sample(self, size: int, generator: np.random.Generator) -> Floats:
+        weights = np.concatenate(
+            [*(piece.weights for piece in self.pieces), [self.survivors]]
+        ).clip(0)
+        k, values = (
+            generator.choice(weights.size, size, p=weights / weights.sum()),
+            np.full(size, self.final),
+        )
+        for piece in self.pieces:
+            is_own = (k >= 0) & (k < piece.weights.size)
+            values[is_own] = piece.drawn(k[is_own], generator)
+            k = k - piece.weights.size
+        return values
+
     def _cdf(self, levels: Floats, tie: float) -> Floats:
         total = self.survivors * (self.final <= levels + tie)
         for piece in self.pieces:
@@ -206,6 +235,28 @@ class Distribution:
     @cached_property
     def _scale(self) -> float:
         return float(abs(self.mean) + self.var**0.5)
+
+
+@dataclass(frozen=True, eq=False)
+class Simulated:
+    """A distribution that is known by some `outcomes`. `draw` gives more."""
+
+    outcomes: Floats
+    mean: float
+    draw: Callable[[int, np.random.Generator], Floats]
+
+    @property
+    def var(self) -> float:
+        return float(np.mean((self.outcomes - self.mean) ** 2))
+
+    def cdf(self, levels: Floats) -> Floats:
+        return np.searchsorted(np.sort(self.outcomes), levels, "right") / self.outcomes.size
+
+    def quantile(self, share: Floats) -> Floats:
+        return np.asarray(np.quantile(self.outcomes, share, method="inverted_cdf"))
+
+    def sample(self, size: int, generator: np.random.Generator) -> Floats:
+        return self.draw(size, generator)
 
 
 def smooth_cuts(

@@ -92,6 +92,23 @@ class Pairs:
                 total[case] += _expected(self.first, k, self._chance, batch, rule=lobatto()).sum()
         return np.asarray(total)
 
+    def drawn(self, k: Ints, generator: np.random.Generator) -> Floats:
+        """Deaths in one stretch are drawn again until they come in the right order."""
+        k, j = (each[k] for each in self._places)
+        s, u, left = np.zeros(k.size), np.zeros(k.size), np.arange(k.size)
+        inside = np.minimum(j, self.second.size - 1)
+        for _ in range(1000):
+            s[left], u[left] = (
+                self.first.times(k[left], generator),
+                self.second.times(inside[left], generator),
+            )
+            left = left[(k[left] == j[left]) & (s[left] > u[left])]
+            if not left.size:
+                break
+        return self.first.value(k, s) + np.where(
+            j > inside, self.final, self.second.value(inside, u)
+        )
+
     def _chance(self, batch: tuple[Ints, Ints, Floats], s: Floats) -> Floats:
         """That the second death is in stretch j, after the first, and keeps the sum to a level."""
         k, j, level, s = np.broadcast_arrays(*batch, s)

@@ -23,6 +23,14 @@ _LABELS = {
     **{name: term.label for name, term in TERMS.items()},
     "premium": "Yearly premium",
 }
+_IN_A_MODEL = {
+    "start": "State at issue",
+    "annuities": "A year, while",
+    "deferred_period": "Deferred period, years",
+    "lumps": "On becoming",
+    "lump_m": "Dates of sums a year",
+    "maturity": "At maturity, if",
+}
 
 
 def terms_of(given: Mapping[str, Any]) -> Lines:
@@ -36,6 +44,21 @@ def terms_of(given: Mapping[str, Any]) -> Lines:
     ]
 
 
+def model_terms_of(given: Mapping[str, Any]) -> Lines:
+    """Those of a policy in a model of several states."""
+    own = {label: given[name] for name, label in _IN_A_MODEL.items() if given[name] is not None}
+    lines = [(label, _text(value)) for label, value in own.items() if np.any(value)]
+    lines += [("Annuities", "in arrears")] * (given["due"] is False)
+    shared = terms_of({**given, "maturity": None})
+    return [line for line in shared[:-1] if line != ("Amount", "1")] + lines + shared[-1:]
+
+
+def model_name_of(given: Mapping[str, Any]) -> str:
+    n, x = (None if given[name] is None or np.ndim(given[name]) else given[name] for name in "nx")
+    words = "Policy" if n in (None, math.inf) else f"{_text(n)}-year policy"
+    return words + ("" if x is None else f" at age {_text(x)}")
+
+
 def assumptions_of(given: Mapping[str, Any]) -> Lines:
     """What a projection was given besides the policy."""
     texts = {name: _assumed(value) for name, value in given.items() if value is not None}
@@ -43,6 +66,8 @@ def assumptions_of(given: Mapping[str, Any]) -> Lines:
 
 
 def _assumed(value: Any) -> str:
+    if hasattr(value, "_table"):
+        return caption(value._table.basis, brief=True)
     if hasattr(value, "_frames"):
         return " and ".join(map(_assumed, value._frames))
     if isinstance(value, Mapping):
@@ -76,7 +101,9 @@ def _text(value: Any) -> str:
     if is_dataclass(value) and not isinstance(value, type):
         return in_words({name: part for name, part in asdict(value).items() if part})
     if isinstance(value, Mapping):
-        return ", ".join(f"{name} {_text(part)}" for name, part in value.items())
+        return ", ".join(
+            f"{' to '.join(np.ravel(k).astype(str))} {_text(v)}" for k, v in value.items()
+        )
     if np.ndim(value):
         first = ", ".join(map(_text, np.ravel(value)[:3].tolist()))
         return first + f", ... {np.size(value):,} in all" * (np.size(value) > 3)

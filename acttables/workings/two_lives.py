@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from acttables.arrays.snapping import NEAR
+from acttables.contracts.insured import OnLives, in_state, insured, worth
 from acttables.contracts.items import Contract, Item
 from acttables.contracts.reserves import method_name, premium_charged
-from acttables.contracts.two_lives import Couple, Cover, Insured, in_state, insured, worth
+from acttables.contracts.two_lives import Couple, Cover
 from acttables.errors import require, show
 from acttables.interest.rates.discount import Discount
 from acttables.notation import Symbol
@@ -41,7 +42,7 @@ def reserve(
     return [*steps, [Shown.of(Symbol("V", left_sub=show(t))), *forms, number(0)]]
 
 
-def _premium(couple: Couple, policy: Contract, lives: Insured, discount: Discount) -> Steps:
+def _premium(couple: Couple, policy: Contract, lives: OnLives, discount: Discount) -> Steps:
     outgo = [(float(item.fixed), item) for item in policy.items]
     income = [(-float(item.per_premium), item) for item in policy.items]
     sides = (_summed(side, couple, lives, discount, 0.0) for side in (outgo, income))
@@ -53,7 +54,7 @@ def _premium(couple: Couple, policy: Contract, lives: Insured, discount: Discoun
 def _summed(
     sized: Sequence[tuple[float, Item]],
     couple: Couple,
-    lives: Insured,
+    lives: OnLives,
     discount: Discount,
     t: float,
 ) -> list[Shown]:

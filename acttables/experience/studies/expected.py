@@ -169,7 +169,7 @@ def _single_causes(table: DecrementTable, causes: Sequence[Hashable]) -> list[Ta
     require(
         len(names) > 0 and None not in names,
         f"the study's target is not among the causes of {title(table.basis)} "
-        f"({', '.join(known.values())}): pass expected=table.act.single(cause)",
+        f"({', '.join(known.values())}): pass expected=table.act.single_decrement(cause)",
     )
     return [table.single(str(name), None, False) for name in dict.fromkeys(names)]
 

@@ -1,0 +1,195 @@
+"""A batch of policies on a model of several states."""
+
+from collections.abc import Callable, Hashable, Iterator
+from functools import partial
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+import pandas as pd
+
+from acttables.arrays import Floats, Ints, Real
+from acttables.arrays.batches import collapsed
+from acttables.contracts.items import Contract
+from acttables.contracts.reserves import check_duration, fair_premium, prospective
+from acttables.contracts.several_states import BENEFITS, in_model
+from acttables.errors import require
+from acttables.frames.life.table import Table
+from acttables.interest.rates.discount import Discount
+from acttables.portfolios.basis import Basis
+from acttables.portfolios.cells import is_blank, numbers
+from acttables.portfolios.groups import Result, alike, salvaged, split_by
+from acttables.portfolios.headings import COLUMNS
+from acttables.portfolios.kinds import Coded, coded, kinds_of
+from acttables.portfolios.rows import Rows
+from acttables.portfolios.state_terms import StateTerms
+from acttables.portfolios.words import IN_FORCE, PAID_UP
+from acttables.states.lives import UNSAID, InState
+
+_CHOICES = {"start", "deferred_period"}
+_STANDARD = (1, 0, 0)
+_AS_A_POLICY_HAS = ("pay", "m", "benefit_m", "vary", "growth", "premium_growth", "expenses")
+
+
+class InForce(NamedTuple):
+    """Some rows that share a formula, each in its state now."""
+
+    policy: Contract
+    lives: InState
+    discount: Discount
+
+
+class StateBook:
+    """`premium` is each row's yearly premium, and is filled in place."""
+
+    def __init__(self, rows: Rows, basis: Basis, own: StateTerms, premium: Floats | None) -> None:
+        require(basis.method == "prospective", "reserves in a model are prospective")
+        self.rows, self._basis, self._own = rows, basis, own
+        self.kinds = rows.kinds(by_birth=False)
+        self.t, self.amount, self.count = rows.durations(), rows.amounts(), rows.sizes("count")
+        self._cells = {name: self._read(name, heading) for name, heading in own.columns.items()}
+        self.premium = np.empty(rows.size) if premium is None else premium
+        self.premium[:] = 0.0
+        if rows.are_charged:
+            m, status = (
+                self.kinds.terms[name].values(self.kinds.of_row.astype(np.intp))
+                for name in ("m", "status")
+            )
+            paying = np.broadcast_to(status == IN_FORCE, rows.size)
+            self.premium[:] = rows.charged(np.where(paying, m, 0.0), is_due=paying)
+        self._groups = self._grouped()
+        for _ in () if rows.are_charged else self._each(self._price):
+            pass
+
+    def reserves(self, out: Floats | None = None) -> Floats:
+        def reserve(held: InForce, rows: Ints) -> Real:
+            return prospective(*held, collapsed(self.t[rows].astype(float)), self.premium[rows])
+
+        out = np.empty(self.rows.size) if out is None else out
+        out[:] = 0.0
+        for rows, found in self.in_force(reserve):
+            out[rows] = found
+        return out
+
+    def in_force(self, work: Callable[[InForce, Ints], Result]) -> Iterator[tuple[Ints, Result]]:
+        """`work` on the good rows in force."""
+
+        def in_their_states(rows: Ints, terms: dict[str, Any]) -> Result:
+            table, discount = self._basis.valued_on(terms["key"], _STANDARD, terms["i"])
+            policy, lives = self._policy(table, rows, terms)
+            check_duration(policy, lives, self.t[rows])
+            lives = lives._replace(state=self._states(lives, rows, terms.get("state")))
+            return work(InForce(policy, lives, discount), rows)
+
+        return self._each(in_their_states)
+
+    def _price(self, rows: Ints, terms: dict[str, Any]) -> None:
+        if terms["status"] == IN_FORCE:
+            on = self._basis.priced_on if self._basis.pricing else self._basis.valued_on
+            table, discount = on(terms["key"], _STANDARD, terms["i"])
+            policy, lives = self._policy(table, rows, terms)
+            self.premium[rows] = fair_premium(policy, lives._replace(since=0.0), discount)
+
+    def _each(
+        self, work: Callable[[Ints, dict[str, Any]], Result]
+    ) -> Iterator[tuple[Ints, Result]]:
+        reasons = np.full(self.rows.size, None, dtype=object)
+        for group in self._groups:
+            good = group[~self.rows.faults.has(group)]
+            if good.size and self._terms(good[:1])["status"] in (IN_FORCE, PAID_UP):
+                yield from salvaged(good, lambda rows: work(rows, self._terms(rows)), reasons)
+        self.rows.faults.of_rows(np.arange(self.rows.size), reasons)
+
+    def _grouped(self) -> list[Ints]:
+        group = np.zeros(self.kinds.size, dtype=np.intp)
+        for k, members in enumerate(alike(self.kinds)):
+            group[members] = k
+        columns = {name: self._cells[name] for name in _CHOICES & set(self._cells)}
+        columns |= {"product": self.rows.product_codes, "group": coded(group[self.kinds.of_row])}
+        return split_by(kinds_of(columns, self.rows.size).of_row)
+
+    def _read(self, name: str, heading: Hashable) -> Coded:
+        column = coded(self.rows.cells(heading))
+        if name in ("state", "start"):
+            return column
+        levels = numbers(column.levels.tolist(), heading, self.rows.habits, is_money=True)
+        said = f"{heading!r}".replace("{", "{{").replace("}", "}}")
+        self.rows.faults.of_levels(column, np.isinf(levels), said + " is {!r}, not a number")
+        return column._replace(
+            levels=levels / (self._own.per_year() if name == "deferred_period" else 1)
+        )
+
+    def _terms(self, rows: Ints) -> dict[str, Any]:
+        terms, kind = {}, self.kinds.of_row[rows].astype(np.intp)
+        for name, column in self.kinds.terms.items():
+            is_number = name in COLUMNS and COLUMNS[name].role == "number"
+            value = (
+                collapsed(column.values(kind))
+                if is_number
+                else column.levels[column.places(kind[:1]).item()]
+            )
+            terms[name] = (
+                None
+                if isinstance(value, float | np.ndarray) and pd.isna(np.ravel(value)[0])
+                else value
+            )
+        terms["key"] = tuple(terms[name] for name in terms if name.startswith("by "))
+        code = self.rows.product_codes.values(rows[:1]).item()
+        terms |= self._own.of(self.rows.sources.products.code_for(code))
+        for name in _CHOICES & set(self._cells):
+            cell = self._cells[name].values(rows[:1]).item()
+            terms |= {} if is_blank(cell) else {name: _as_word(cell) if name == "start" else cell}
+        return terms
+
+    def _policy(self, table: Table, rows: Ints, terms: dict[str, Any]) -> tuple[Contract, InState]:
+        keyed, sizes = {}, {}
+        for name in BENEFITS:
+            for key, size in (terms.get(name) or {}).items():
+                keyed[word := f"{name} {key!r}"] = name, key
+                is_column = isinstance(size, str)
+                sizes[word] = (
+                    self._cells[f"benefit {size}"].values(rows)
+                    if is_column
+                    else size * self.amount[rows]
+                )
+                require(~np.isnan(sizes[word]), "{size!r} is blank: write 0 for none", size=size)
+        since = terms["since"] if self.rows.sources.gives("since") else UNSAID
+        lives = cast(InState, table.life(terms["age"], None, since))
+        require(
+            lives.age >= lives.chain.ages[0], "age {x} is before the model's first", x=lives.age
+        )
+        usual = {
+            "start": None,
+            "paid_while": None,
+            "lump_m": None,
+            "due": True,
+            "deferred_period": 0,
+        }
+        given: dict[str, Any] = {name: terms.get(name, default) for name, default in usual.items()}
+        given |= {name: terms[name] for name in _AS_A_POLICY_HAS}
+        return in_model(lives, n=terms["term"], amount=1.0, keyed=keyed, **given | sizes)
+
+    def _states(self, lives: InState, rows: Ints, fixed: str | None) -> int | Ints:
+        if "state" not in self._cells:
+            return lives.start if fixed is None else lives.chain.number(fixed)
+        column, reasons = (
+            self._cells["state"],
+            np.full(self._cells["state"].levels.size, None, dtype=object),
+        )
+        found = np.zeros(reasons.size, dtype=np.intp)
+
+        def number(cell: Any, _: Ints) -> int:
+            require(fixed is not None or not is_blank(cell), "state is blank")
+            return lives.chain.number(cast(str, fixed) if is_blank(cell) else _as_word(cell))
+
+        for k, cell in enumerate(column.levels):
+            for _, each in salvaged(np.array([k]), partial(number, cell), reasons):
+                found[k] = each
+        places = column.places(rows)
+        require(pd.isna(reasons)[places], "{why}", why=reasons[places])
+        return found[places]
+
+
+def _as_word(cell: Any) -> Any:
+    """A state's number may be in a cell as 1.0, or as text."""
+    text = str(cell).strip().removesuffix(".0")
+    return int(text) if text.isdigit() else text

@@ -1,0 +1,1 @@
+"""Several states: moves between them, and the worth of payments on them. All on arrays."""
