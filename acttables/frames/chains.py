@@ -1,5 +1,6 @@
 """Making a model's chain: from forces as users give them, or from yearly matrices."""
 
+import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -14,7 +15,7 @@ from acttables.frames.basis import caption, title
 from acttables.frames.life.making import life_table
 from acttables.frames.life.table import Table
 from acttables.frames.recognising import table_of
-from acttables.mortality.laws import Law, law_text
+from acttables.mortality.laws import DeMoivre, Law, law_text
 from acttables.states.chain import ByForces, ByMatrices
 from acttables.states.forces import Force, OfAge, OfTable
 
@@ -41,7 +42,8 @@ def force_of(given: Given, move: str, gap: float = 0.0, times: float = 1.0) -> F
         return OfTable(table.mortality(), gap, times)
     if isinstance(given, Law) or callable(given):
         require(not isinstance(given, type), f"{move} is a law with its parameters, not its class")
-        return OfAge(given.force if isinstance(given, Law) else given, gap, times)
+        oldest = given.omega - gap if isinstance(given, DeMoivre) else math.inf
+        return OfAge(given.force if isinstance(given, Law) else given, gap, times, oldest)
     level = as_float(move, given)
     not_negative(move, level)
     return OfAge(lambda _: level, times=times) if level else None

@@ -76,8 +76,8 @@ class StateBook:
         def in_their_states(rows: Ints, terms: dict[str, Any]) -> Result:
             table, discount = self._basis.valued_on(terms["key"], _STANDARD, terms["i"])
             policy, lives = self._policy(table, rows, terms)
-            check_duration(policy, lives, self.t[rows])
             lives = lives._replace(state=self._states(lives, rows, terms.get("state")))
+            check_duration(policy, lives, self.t[rows])
             return work(InForce(policy, lives, discount), rows)
 
         return self._each(in_their_states)
@@ -141,7 +141,8 @@ class StateBook:
         return terms
 
     def _policy(self, table: Table, rows: Ints, terms: dict[str, Any]) -> tuple[Contract, InState]:
-        keyed, sizes = {}, {}
+        keyed: dict[str, tuple[str, Hashable]] = {}
+        sizes: dict[str, Any] = {}
         for name in BENEFITS:
             for key, size in (terms.get(name) or {}).items():
                 keyed[word := f"{name} {key!r}"] = name, key

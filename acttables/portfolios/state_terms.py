@@ -34,9 +34,9 @@ class StateTerms(NamedTuple):
         columns: dict[str, Hashable],
         keywords: dict[str, Any],
         products: Mapping[Hashable, dict[str, Any]],
-        ignore: Sequence[Hashable],
+        ignore: list[Hashable],
     ) -> "StateTerms":
-        """They are taken out of `columns`, `keywords` and each of the `products`."""
+        """They go out of `columns`, `keywords` and the `products`; and their headings into `ignore`."""
         own = {
             name: headings.named(labels, columns.pop(name)) for name in _OF_ROWS if name in columns
         }
@@ -50,12 +50,13 @@ class StateTerms(NamedTuple):
             f"benefit {h}": headings.named(labels, h) for h in terms._sizes() if isinstance(h, str)
         }
         terms.columns.update(named)
+        amounts = [h for h in labels if headings.name_for(h) == "amount" and h not in ignore]
+        amounts = [headings.named(labels, columns["amount"])] if "amount" in columns else amounts
         is_scaled = any(not isinstance(size, str) for size in terms._sizes())
-        free = [h for h in labels if h not in (*ignore, *terms.columns.values())]
-        amounts = [h for h in free if headings.name_for(h) == "amount"] + [columns.get("amount")]
-        if any(amounts) and not is_scaled:
-            warn(f"every benefit has a column of its own, so {amounts[0]!r} is not used")
-        if not any(amounts):
+        ignore += [h for h in terms.columns.values() if not (is_scaled and h in amounts)]
+        if not is_scaled and (idle := [h for h in amounts if h not in ignore]):
+            warn(f"every benefit has a column of its own, so {idle[0]!r} is not used")
+        if set(amounts) <= set(ignore):
             keywords.setdefault("amount", 1)
         return terms
 

@@ -100,7 +100,7 @@ class Valuation:
                 self.states = StateTerms.taken(
                     [*self.source.headings, *index], mapping, keywords, entries, ignored
                 )
-                ignored, products = [*ignored, *self.states.columns.values()], entries or products
+                products = entries or products
             catalogue = _products(products, encoding)
             self.sources = sources = sources_of(
                 self.source.headings,

@@ -21,13 +21,17 @@ _OLD = 100
 
 
 class Chain(ABC):
-    """`links` marks the moves that there are, and `ages` is from when to when they are known."""
+    """`links` marks the moves that there are, and `ages` is from when to when they are known.
+
+    No one is in a state from its `oldest` age on.
+    """
 
     is_yearly = False
 
     def __init__(self, states: Sequence[str], links: Mask, ages: tuple[float, float]) -> None:
         self.states, self.links, self.ages = tuple(states), links, ages
         self.reaches = np.linalg.matrix_power(links | np.eye(len(links), dtype=bool), len(links))
+        self.oldest = np.full(len(links), np.inf)
         self._done: tuple[int, int, Steps] | None = None
 
     @property
@@ -130,6 +134,8 @@ class ByForces(Chain):
         firsts, ends = zip((0.0, math.inf), *(force.ages for *_, force in moves), strict=True)
         super().__init__(states, links, (max(firsts), min(ends)))
         self.moves = tuple(moves)
+        for j, _, force in moves:
+            self.oldest[j] = min(self.oldest[j], force.oldest)
 
     def forces(self, k: Floats, s: Floats) -> Floats:
         """A matrix at each of the ages k + s, with 0 on its diagonal."""

@@ -20,6 +20,10 @@ class Force(Protocol):
     def ages(self) -> tuple[float, float]:
         """It is known from the first to the second."""
 
+    @property
+    def oldest(self) -> float:
+        """The age that no one reaches under it."""
+
     def at(self, k: Floats, s: Floats) -> Floats:
         """At the ages k + s, where no row of s crosses a cut. It is infinite for a move at once."""
 
@@ -34,6 +38,7 @@ class OfAge:
     function: Callable[[Any], Any]
     gap: float = 0.0
     times: float = 1.0
+    oldest: float = math.inf
 
     @property
     def ages(self) -> tuple[float, float]:
@@ -63,6 +68,10 @@ class OfTable:
     def ages(self) -> tuple[float, float]:
         end = math.inf if self.table.closed[0] else float(self.table.end[0])
         return self.table.first_age - self.gap, end - self.gap
+
+    @property
+    def oldest(self) -> float:
+        return float(self.table.end[0]) - self.gap if self.table.closed[0] else math.inf
 
     def at(self, k: Floats, s: Floats) -> Floats:
         table, middle = self.table, s.mean(axis=-1, keepdims=True)

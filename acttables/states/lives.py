@@ -6,6 +6,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from acttables.arrays import Floats, Ints, Mask, Real
+from acttables.arrays.snapping import NEAR
+from acttables.errors import require
 from acttables.states.chain import Chain
 
 UNSAID = -1.0
@@ -69,7 +71,9 @@ class InState(NamedTuple):
 
     def starting(self, state: str | None) -> "InState":
         number = 0 if state is None else self.chain.number(state)
-        return self._replace(start=number, state=number)
+        lives = self._replace(start=number, state=number)
+        lives._check_possible(False)
+        return lives
 
     def among(self, wanted: Mask) -> Mask:
         """The states that matter: on the way from theirs to one of those wanted."""
@@ -88,3 +92,15 @@ class InState(NamedTuple):
     def check_alive(self, unless: bool | Mask = False) -> None:
         self.chain.check_known(float(np.min(self.age)), -np.inf)
         self.chain.check_known(np.inf, float(np.max(np.where(unless, -np.inf, self.age))))
+        if self.reach is not None:
+            self._check_possible(unless)
+
+    def _check_possible(self, unless: bool | Mask) -> None:
+        oldest = self.chain.oldest[self.state]
+        require(
+            (self.age < oldest - NEAR) | unless,
+            "no one is in the state '{state}' at age {x}: its table ends at {oldest}",
+            state=np.take(self.chain.states, self.state),
+            x=self.age,
+            oldest=oldest,
+        )

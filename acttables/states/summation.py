@@ -124,7 +124,8 @@ def _stream_value(span: Span, on: Trigger, lives: InState, *, stays: bool = Fals
     if not np.any(has) or not among.any():
         return np.zeros(shape_of((span, lives.state)))
     begins, ends = (np.where(has, span.age + time, -np.inf) for time in (span.lo, span.hi))
-    growth, rate = float(np.max(payments.amounts.log_growth)), distinct((discount,))[0][0]
+    growth = float(np.max(payments.amounts.log_growth))
+    rate = distinct(flattened(discount, shape_of(discount)))[0]
 
     def matters(t: float) -> float:
         return float(np.max(v(rate, t))) * math.exp(min(growth * t, 700))

@@ -157,3 +157,8 @@ def test_at_least_k_of_four_lives_against_a_count_of_the_living(k):
     assert lives.insurance(ages, at_least=k, m=4) == close(-np.diff(lasts) @ 1.06 ** -t[1:])
     A, a = (each(ages, at_least=k, m=math.inf) for each in (lives.insurance, lives.annuity))
     assert A + math.log(1.06) * a == close(1)
+
+
+def test_a_column_of_rates_against_a_row_of_ages():
+    i = np.array([[0.01], [0.05]])
+    assert MODELS[0].a_x([50, 60.5], i=i) == close(ILT.act.a_x([50, 60.5], i=i))

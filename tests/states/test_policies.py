@@ -99,6 +99,14 @@ def test_a_book_takes_a_state_and_is_its_policies_one_by_one(model, book, tmp_pa
     for found in (
         at.value(book, model, annuities={"sick": "Benefit"}, **terms),
         at.value(tmp_path / "b.csv", model, **scaled, **terms),
+        at.value(
+            book,
+            model,
+            lumps={"dead": 0},
+            annuities={"sick": "Benefit"},
+            columns=scaled["columns"],
+            **terms,
+        ),
         at.value(dd.from_pandas(book, npartitions=2), model, **scaled, **terms).compute(),
         at.value(
             book.assign(product="di"),
@@ -140,6 +148,7 @@ def test_a_books_own_premiums_and_bad_rows(model, book):
         (lambda m: m.A_x(60, into="healthy", out_of="dead"), "no move from 'dead' into 'healthy'"),
         (lambda m: m.p_x(60, method="euler"), "goes with a step"),
         (lambda m: m.p_x(60, 0.3, method="euler", step=0.25), "no whole number of steps"),
+        (lambda _: at.MultiState({("a", "b"): at.load("ilt")}).p_x(150), "its table ends at 141"),
         (lambda m: m.p_x(-1), "before the model's first"),
         (lambda m: m.p_x(126, 1), "from 'sick' to 'healthy' is -0.0.* at age 12"),
         (lambda _: at.MultiState({("a", "b"): -1}), "from 'a' to 'b' must be 0 or more"),
