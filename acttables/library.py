@@ -91,7 +91,9 @@ def load(
 
 
 def catalog(words: str | Iterable[str] | None = None) -> pd.DataFrame:
-    """What `load` knows; with `words`, those whose title or keywords have them all.
+    """The tables that `load` knows; with `words`, those whose title or keywords have them all.
+
+    A model of several states is listed only when words ask for it.
 
     Examples
     --------
@@ -104,18 +106,19 @@ def catalog(words: str | Iterable[str] | None = None) -> pd.DataFrame:
 
     wanted = set(tokens(words if isinstance(words, str) else " ".join(map(str, words or ()))))
     collection = soa.folder()
+
+    def having(entries: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
+        return [
+            e for e in entries if wanted <= set(tokens(f"{e['name']} {e['title']} {e['keywords']}"))
+        ]
+
     models = (
-        data.described(name, MODELS) | {"name": name, "keywords": "built in, multi-state model"}
+        data.described(name, MODELS) | {"name": name, "keywords": "multi-state model"}
         for name in data.names(MODELS)
     )
-    entries = [
-        *map(_entry, data.names()),
-        *models,
-        *(soa.entries(collection) if collection else ()),
-    ]
-    rows = [
-        e for e in entries if wanted <= set(tokens(f"{e['name']} {e['title']} {e['keywords']}"))
-    ]
+    # A model is no frame, so it is left out of any list of the built-in tables.
+    rows = having(map(_entry, data.names())) or having(models)
+    rows += having(soa.entries(collection) if collection else ())
     if collection is None and wanted and not rows:
         warn(f"no built-in table has these words. {soa.NEEDED}")
     headings = ["name", "title", "first_age", "last_age", "printed_rate", "keywords", "source"]

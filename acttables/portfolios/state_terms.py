@@ -36,7 +36,7 @@ class StateTerms(NamedTuple):
         products: Mapping[Hashable, dict[str, Any]],
         ignore: list[Hashable],
     ) -> "StateTerms":
-        """They go out of `columns`, `keywords` and the `products`; and their headings into `ignore`."""
+        """They leave `columns`, `keywords` and the `products`. Their headings join `ignore`."""
         own = {
             name: headings.named(labels, columns.pop(name)) for name in _OF_ROWS if name in columns
         }

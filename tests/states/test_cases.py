@@ -105,3 +105,8 @@ def test_a_yearly_chain():
     assert year[["profit_healthy", "profit_sick", "signature"]].tolist() == to(
         4, [79.3291, 68.9367, 70.0710]
     )
+
+
+def test_the_catalog_lists_a_model_only_for_those_who_ask():
+    assert "standard-sickness-death" in at.catalog("sickness")["name"].tolist()
+    assert "standard-sickness-death" not in at.catalog("standard")["name"].tolist()
