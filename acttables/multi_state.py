@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Mapping, Sequence
 from copy import copy
-from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, Never, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -55,6 +55,8 @@ class MultiState:
     0.2589
     """
 
+    _table: ModelTable
+
     def __init__(
         self,
         forces: Mapping[tuple[str, str], Given] | Mapping[str, Mapping[str, Given]],
@@ -62,6 +64,8 @@ class MultiState:
         *,
         states: Sequence[str] | None = None,
         name: str = "Multi-state model",
+        method: Method | None = None,
+        step: float | None = None,
     ) -> None:
         given = chains.moves_of(forces)
         moves = [
@@ -69,6 +73,7 @@ class MultiState:
             for (a, b), f in given.items()
         ]
         self._set(chains.by_forces(moves, states), _rate(i, *given.values()), name)
+        self._table = self._table.by(method, step)
         self._words = {move: chains.in_words(force) for move, force in given.items()}
 
     @classmethod
@@ -143,9 +148,13 @@ class MultiState:
         """Their names, in order."""
         return self._table.chain.states
 
-    def with_basis(self, *, i: Rate) -> Self:
-        """The same model at another rate of interest, or on a curve."""
-        return copy(self)._set(self._table.chain, i, self._table.basis["name"])
+    def with_basis(
+        self, *, i: Rate | None = None, method: Method | None = None, step: float | None = None
+    ) -> Self:
+        """The same model at another rate of interest, or by another method."""
+        model = copy(self)
+        model._table = self._table.by(method, step, i)
+        return model
 
     def p_x(
         self,
@@ -163,11 +172,12 @@ class MultiState:
         By default they are all that can be left. With `stay`, it is that of never leaving `start`.
         """
         ends, stays = self._marked(end), as_flag("stay", stay)
-        require(not stays or (end, method) == (None, None), "stay=True takes no end and no method")
+        require(not stays or end is None, "stay=True takes no end")
 
         def chance(lives: InState, t: Real, start: str | None) -> Real:
             not_negative("t", t, endless=True)
             lives = lives.starting(start)
+            require(not stays or lives.euler is None, "stay=True is exact, and takes no method")
             return summation.staying(lives, t) if stays else summation.chances(lives, t, 1.0 * ends)
 
         return self._call(x, None, method, step).probability(
@@ -296,6 +306,7 @@ class MultiState:
         i: Rate | None = None,
         method: Method | None = None,
         step: float | None = None,
+        **unknown: Never,
     ) -> StatePolicy:
         """A `Policy` whose reserves, schedules and profits go by state.
 
@@ -319,11 +330,12 @@ class MultiState:
         >>> round(policy.premium, 2), round(policy.reserve(10, state="sick"), 2)
         (6622.4, 162297.48)
         """
-        given = {
-            name: value
-            for name, value in locals().items()
-            if name not in ("self", "i", "method", "step")
-        }
+        given = dict(locals())
+        given = {k: given[k] for k in given if k not in ("self", "i", "method", "step", "unknown")}
+        require(
+            not unknown,
+            f"a policy in a model takes no {', '.join(unknown)}: its terms are {', '.join(given)}",
+        )
         return StatePolicy._of(self._call(x, i), given, method, step)
 
     def simulate(
@@ -401,7 +413,7 @@ class MultiState:
         return cls.__new__(cls)._set(chains.by_forces(moves, _PAIR), None, "")
 
     def _set(self, chain: Chain, i: Rate | None, name: str) -> Self:
-        self._table = ModelTable(chain, {"kind": "model", "name": str(name)}, i)
+        self._table = ModelTable(chain, str(name), i)
         self._words = getattr(self, "_words", {})
         return self
 

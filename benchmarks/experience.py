@@ -91,6 +91,7 @@ if sys.argv[1:] and sys.argv[1] in JOBS:
     )
     print([time.perf_counter() - start, peak / 1e6])
 else:
+    measured(exposing), measured(peer)  # to warm up
     ours, summed, theirs = np.array(
         [list(map(measured, (exposing, totals, peer))) for _ in range(ROUNDS)]
     ).transpose(1, 2, 0)

@@ -1,5 +1,6 @@
 """Timing and memory, for ratios within one run."""
 
+import gc
 import statistics
 import time
 import tracemalloc
@@ -25,6 +26,7 @@ def ratios(first, second, rounds=7, scale=1):
 
 
 def _once(work):
+    gc.collect()  # so that neither pays for clearing up after the other
     start = time.perf_counter()
     work()
     return time.perf_counter() - start

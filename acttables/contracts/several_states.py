@@ -125,7 +125,7 @@ def _expenses(
     general = expense_items(costs, premiums, [], [], end, amount)
     of_claims = Expenses(claim=costs.claim, inflation=costs.inflation)
     return [item._replace(on=on[item.role]) for item in general] + [
-        item._replace(fixed=item.fixed * (benefit.fixed > 0), on=benefit.on)
+        item._replace(fixed=np.where(benefit.fixed > 0, item.fixed, 0.0), on=benefit.on)
         for benefit in paid
         for item in expense_items(of_claims, premiums, [benefit.flow], [], end, 0.0)
     ]

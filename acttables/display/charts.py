@@ -190,6 +190,7 @@ def _rates(rates: pd.DataFrame, ax: "Axes | None") -> "Axes":
     axes, basis = new_axes(ax), basis_of(rates)
     for name in rates.columns[:: -(-rates.shape[1] // 6)]:
         axes.plot(rates.index, rates[name], label=f"{rates.columns.name or ''} {name}".strip())
+    axes.locator_params(axis="x", integer=True)
     axis = str(rates.index.name).capitalize()
     return labelled(axes, basis.get("content", "Rates"), basis.get("name", ""), axis, "Rate")
 

@@ -12,7 +12,7 @@ import pandas as pd
 from acttables.arrays import Floats
 from acttables.arrays.arguments import as_floats
 from acttables.arrays.checks import positive, whole_number
-from acttables.errors import choose, require, warn
+from acttables.errors import choose, require
 from acttables.experience.fitting import formulas
 from acttables.experience.fitting.adherence import adherence
 from acttables.experience.fitting.likelihood import poisson_deviance
@@ -42,7 +42,7 @@ _Z = 1.959963984540054
 def graduate(
     data: "Data | None" = None,
     method: Method = "whittaker",
-    smoothing: float | Sequence[float] | None = None,
+    smoothing: float | Sequence[float] | Literal["reml"] | None = None,
     order: int | Sequence[int] = 2,
     *,
     standard: pd.DataFrame | None = None,
@@ -89,9 +89,10 @@ def graduate(
         _ALSO.get(how, how),
         choose("likelihood", likelihood, ("poisson", "gaussian")) == "gaussian",
     )
+    if isinstance(smoothing, str):
+        choose("smoothing", smoothing, ("reml", "auto"))
+        smoothing = None
     seen = observed(data, **choosing)
-    if seen.are_issue_ages and len(seen.axes) == 1:
-        warn("these are ages at issue, over all durations: for ages attained, expose by='age'")
     base = None if standard is None else table_of(standard)
     if how == "whittaker":
         return _by_whittaker(seen, smoothing, order, base, is_gaussian)

@@ -64,7 +64,6 @@ class Observed(NamedTuple):
     exposure: Floats
     axes: "list[pd.Index[int]]"
     terms: dict[str, str]
-    are_issue_ages: bool = False
 
     def labelled(self, values: Floats, name: str) -> Any:
         """A Series, or for two axes a frame."""
@@ -106,10 +105,12 @@ def observed(data: "Data | None", **choosing: Unpack[Choosing]) -> Observed:
     kept = [
         t for t in basis.get("terms", []) if t[0] not in ("Limits", "Full credibility", "Expected")
     ]
+    if "ages" in basis and "duration" not in [axis.name for axis in grid.axes]:
+        warn("these are ages at issue, over all durations: for ages attained, expose by='age'")
     # By amount, the claims are as variable as this many fewer lives' would be.
     size = basis.get("amount_of_a_life", 1.0)
     terms = dict(kept) | {label: words for label, words in own.items() if words} | grid.terms
-    return Observed(grid.deaths / size, grid.exposure / size, grid.axes, terms, "ages" in basis)
+    return Observed(grid.deaths / size, grid.exposure / size, grid.axes, terms)
 
 
 def _naming(part: Any) -> Any:
@@ -211,10 +212,11 @@ def _rows(
     is_twin = rows.duplicated(axes, keep=False) & ~_is_split_year(cells, used.get("year"))
     if is_twin.any():
         twins = rows[(rows[axes] == rows.loc[is_twin, axes].iloc[0]).all(axis="columns")]
-        hint = f"take one group of {headings.listed(unused)}, or " * bool(unused)
+        hint = f"take one group of {headings.listed(unused[:5])}; " * bool(unused)
         raise ActTablesError(
             f"{', '.join(f'{name} {twins[name].iloc[0]:g}' for name in axes)} is in several rows "
-            f"({headings.listed(twins.index.tolist())}): {hint}add them up, as at.study does"
+            f"({headings.listed(twins.index[:5].tolist())}): {hint}add them up, as at.study does; "
+            "or name a second axis, as in columns={'duration': ...}"
         )
     if unused and "rest" not in ignore:
         warn(

@@ -8,7 +8,7 @@ from acttables.arrays import Floats, Real
 from acttables.arrays.arguments import as_float
 from acttables.arrays.checks import positive
 from acttables.errors import ActTablesError, choose, require
-from acttables.frames.basis import Basis, title
+from acttables.frames.basis import title
 from acttables.frames.life.table import Table
 from acttables.interest.rates.level import Interest, as_interest
 from acttables.interest.rates.time_value import Rate, TimeValue
@@ -26,14 +26,25 @@ class ModelTable(Table):
     chain: Chain
     rate: TimeValue | None
     euler: Euler | None
+    _name: str
+    _method: str
 
     def __init__(
-        self, chain: Chain, basis: Basis, i: Rate | None, euler: Euler | None = None
+        self,
+        chain: Chain,
+        name: str,
+        i: Rate | None,
+        method: str = "exact",
+        euler: Euler | None = None,
     ) -> None:
         """A basis holds only a level rate, so a curve is kept beside it."""
         rate = None if i is None else as_interest(i)
         level = rate.i if isinstance(rate, Interest) and isinstance(rate.i, float) else None
-        self.__dict__.update(chain=chain, basis={**basis, "i": level}, rate=rate, euler=euler)
+        how = "" if euler is None else f", by Euler's method in steps of {euler.step:.4g}"
+        basis = {"kind": self.KIND, "name": name + how, "i": level}
+        self.__dict__.update(
+            chain=chain, basis=basis, rate=rate, euler=euler, _name=name, _method=method
+        )
 
     def interest(self, i: Rate | None = None) -> TimeValue:
         if i is None and self.rate is None:
@@ -62,17 +73,22 @@ class ModelTable(Table):
             "a model's forces say what happens between birthdays: leave out fractional",
         )
 
-    def by(self, method: str | None, step: float | None, *, backward: bool = False) -> "ModelTable":
-        """The same model, solved by another method. `backward` is what "euler" means here."""
-        if method is None:
+    def by(
+        self,
+        method: str | None,
+        step: float | None,
+        i: Rate | None = None,
+        *,
+        backward: bool = False,
+    ) -> "ModelTable":
+        """By another method, or at another rate. `backward` is what "euler" means."""
+        how, rate = choose("method", method or self._method, METHODS), self.rate if i is None else i
+        if how == "exact":
             require(step is None, "step goes with method='euler'")
-            return self
-        how = choose("method", method, METHODS)
-        require((step is None) == (how == "exact"), "method='euler' goes with a step, such as 1/12")
-        if step is None:
-            return ModelTable(self.chain, self.basis, self.rate)
+            return ModelTable(self.chain, self._name, rate)
         require(not self.chain.is_yearly, "a yearly chain is exact already, and takes no method")
-        positive("step", h := as_float("step", step))
-        name = f"{self.basis.get('name')}, by Euler's method in steps of {h:.4g}"
+        given = self.euler.step if step is None and self.euler else step
+        require(given is not None, "method='euler' goes with a step, such as 1/12")
+        positive("step", h := as_float("step", given))
         scheme = Euler(h, "backward" if backward and how == "euler" else "forward")
-        return ModelTable(self.chain, {**self.basis, "name": name}, self.rate, scheme)
+        return ModelTable(self.chain, self._name, rate, how, scheme)

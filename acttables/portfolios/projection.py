@@ -5,8 +5,7 @@ Each row joins its track at its own duration, so the work goes with the kinds an
 """
 
 from collections.abc import Callable, Iterator
-from functools import partial, reduce
-from operator import iadd
+from functools import partial
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -174,9 +173,14 @@ def _summed(tracks: Tracks, rows: Joining, columns: dict[str, Layers]) -> Floats
     )
     total = np.zeros((width - cells[0], len(columns)))
     future = np.maximum(np.arange(width) - cells[:, np.newaxis] + 1, 0).ravel()
+    # Used again for every column, since fresh memory costs more than the sums do.
+    each, sums = np.empty((3, count, width)), np.empty((cells.size, width))
     for k, (name, layers) in enumerate(columns.items()):
         S, weights = present if name == "present_value" else plain
         if layers:
-            sums = reduce(iadd, (weights[j].T @ (layer * S) for j, layer in layers.items()))
+            used = slice(min(layers), max(layers) + 1)
+            for j in range(used.start, used.stop):
+                np.multiply(layers.get(j, 0.0), S, out=each[j])
+            np.matmul(weights[used].reshape(-1, cells.size).T, each[used].reshape(-1, width), sums)
             total[:, k] = np.bincount(future, sums.ravel())[1:]
     return total

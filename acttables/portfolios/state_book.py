@@ -155,6 +155,7 @@ class StateBook:
                 require(~np.isnan(sizes[word]), "{size!r} is blank: write 0 for none", size=size)
         since = terms["since"] if self.rows.sources.gives("since") else UNSAID
         lives = cast(InState, table.life(terms["age"], None, since))
+        require(lives.euler is None, "a book is valued exactly, and not by Euler's method")
         require(
             lives.age >= lives.chain.ages[0], "age {x} is before the model's first", x=lives.age
         )

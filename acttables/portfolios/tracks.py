@@ -60,7 +60,9 @@ class Tracks:
         self.start, self.end = times[:, :-1], times[:, 1:]
         self._holds = at_issue[:, np.newaxis] | (times > NEAR)
         self._goes_on = self.end < term - NEAR
-        self._cells = np.nonzero(self.end > self.start + NEAR)
+        self._cells = self.end > self.start + NEAR
+        self._track = np.repeat(np.arange(len(times)), self._cells.sum(axis=1))
+        self._times = self.start[self._cells], self.end[self._cells]
         self._known: dict[tuple[int, ...], tuple[Floats, tuple[Any, ...]]] = {}
 
     def outgo(self, policy: Contract, life: Life, rate: Discount, *accounts: str) -> Layers:
@@ -78,7 +80,9 @@ class Tracks:
         return combined(*parts)
 
     def discounting(self, rate: Discount) -> Floats:
-        return np.asarray(v(across(rate).after(self.start), self.end - self.start))
+        if (key := (id(rate),)) not in self._known:
+            self._known[key] = v(across(rate).after(self.start), self.end - self.start), (rate,)
+        return self._known[key][0]
 
     def surviving(self, life: Life) -> Floats:
         """To the end of the period, with the policy still to run."""
@@ -134,11 +138,16 @@ class Tracks:
 
     def _worth(self, flow: Stream | Lump | None, life: Life, rate: Discount) -> Floats:
         """Of 1 of a flow; or of none, the chance of dying in the period."""
+        if (
+            isinstance(flow, Stream)
+            and isinstance(flow.payments, Annuity)
+            and self._has_one_date(flow)
+        ):
+            life, rate = self.life, NO_INTEREST  # what is paid at once depends on neither
         key = id(flow), id(life), id(rate)
         if key not in self._known:
             worth = np.zeros(self.start.shape)
-            own, lives, rates = take((flow, life, rate), self._cells[0])
-            start, end = self.start[self._cells], self.end[self._cells]
+            (own, lives, rates), (start, end) = take((flow, life, rate), self._track), self._times
             if own is None:
                 worth[self._cells] = lives.aged(start).failing(end - start, None)
             elif isinstance(own, Stream) and self._has_one_date(cast(Stream, flow)):

@@ -49,7 +49,8 @@ def model_terms_of(given: Mapping[str, Any]) -> Lines:
     own = {label: given[name] for name, label in _IN_A_MODEL.items() if given[name] is not None}
     lines = [(label, _text(value)) for label, value in own.items() if np.any(value)]
     lines += [("Annuities", "in arrears")] * (given["due"] is False)
-    shared = terms_of({**given, "maturity": None})
+    times = {k: "continuous" for k in ("m", "benefit_m") if np.all(given[k] == math.inf)}
+    shared = terms_of({**given, **times, "maturity": None})
     return [line for line in shared[:-1] if line != ("Amount", "1")] + lines + shared[-1:]
 
 

@@ -159,3 +159,8 @@ def test_a_dask_census_is_exposed_and_studied_as_the_frame_is(census, ilt):
     twice = dd.from_pandas(pd.concat([census, census[:1]], ignore_index=True), npartitions=3)
     with pytest.raises(at.ActTablesError, match="repeated: 1 in 2 rows"):
         at.expose(twice, **options).compute()
+
+
+def test_statuses_under_an_unknown_heading_are_not_passed_over(census):
+    with pytest.warns(at.ActTablesWarning, match="every exit is a claim. If it is 'why'"):
+        at.expose(census.rename(columns={"status": "why"}), END)

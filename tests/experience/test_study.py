@@ -125,3 +125,12 @@ def test_charts_draw_the_figures(census, ilt):
     fit = at.graduate(at.study(census[:3000], "age", **DEATHS))
     assert at.plot(fit).lines[0].get_ydata() == pytest.approx(fit.rates.to_numpy())
     assert [bar.get_height() for bar in fit.plot("residuals").patches] == fit.frame["z"].tolist()
+
+
+def test_groups_and_expected_rates_may_be_given_as_values_and_rows_may_come_from_text(ilt):
+    rows = lives("calendar_year")
+    assert expected(
+        rows, rows["exposure"] * 0 + 0.02, rows["calendar_year"] > 2021
+    ) == pytest.approx([0.02] * 2)
+    written = rows.astype({"issue_date": str, "exposed_from": str})
+    assert expected(written, "ilt", None) == expected(rows, ilt, None)

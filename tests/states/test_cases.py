@@ -110,3 +110,11 @@ def test_a_yearly_chain():
 def test_the_catalog_lists_a_model_only_for_those_who_ask():
     assert "standard-sickness-death" in at.catalog("sickness")["name"].tolist()
     assert "standard-sickness-death" not in at.catalog("standard")["name"].tolist()
+
+
+def test_a_whole_model_can_go_by_eulers_method(model):
+    books = model.with_basis(**EULER)
+    assert at.printed("standard-sickness-death", books, rows=[60]).frame.loc[60, "10p00"] == 0.58756
+    terms = {"annuities": {"sick": 100_000}, "lumps": {"dead": 500_000}, "i": math.expm1(0.04)}
+    assert books.policy(40, 20, **terms).premium == to(4, 5796.5943)
+    assert books.policy(40, 20, method="exact", **terms).premium == to(4, 5782.7933)

@@ -144,6 +144,21 @@ def check_distinct(ids: "pd.Series[Any]") -> None:
         )
 
 
+def check_no_statuses(census: pd.DataFrame) -> None:
+    for heading, cells in census.iloc[:1000].items():
+        if (
+            len(
+                {_meaning(cell) for cell in cells.astype(str).unique()}
+                & set(words.STATUSES.values())
+            )
+            > 1
+        ):
+            warn(
+                f"there is no column 'status', so every exit is a claim. If it is {heading!r}, "
+                "name it, as in columns={'status': ...}"
+            )
+
+
 def check_repeated(heading: Hashable, repeated: Sequence[str]) -> None:
     if repeated:
         raise ActTablesError(

@@ -21,6 +21,8 @@ from acttables.frames.life.table import Table
 from acttables.frames.recognising import table_of
 from acttables.mortality.laws import Law, law_text
 from acttables.portfolios.basis import flattened, matching
+from acttables.portfolios.cells import Habits, coded_dates, days_in
+from acttables.portfolios.faults import Faults
 from acttables.portfolios.words import STATUSES, plain
 
 One: TypeAlias = "pd.DataFrame | pd.Series[float] | Law | float"
@@ -97,10 +99,14 @@ class Years:
         return self.columns.get(name) in self.frame
 
     def _days(self, name: str) -> Ints:
-        dates = self.frame[self.columns[name]] if self._has(name) else None
-        if dates is None or dates.dtype.kind != "M":
-            raise ActTablesError(f"these expected rates need dates in {name}, as at.expose gives")
-        return dates.to_numpy().astype("M8[D]").view(np.intp)
+        require(self._has(name), f"these expected rates need {name}, as at.expose gives it")
+        heading, habits = self.columns[name], Habits()
+        column = coded_dates(self.frame[heading], heading, habits, None)
+        days, why = days_in(name, column, heading, habits, None)
+        faults = Faults(len(self.frame))
+        faults.of_levels(column, np.isnan(days), why)
+        faults.check(self.frame.index, "rows have no expected rate")
+        return column._replace(levels=np.nan_to_num(days).astype(np.intp)).values()
 
 
 class Expectation:

@@ -22,6 +22,7 @@ from acttables.experience.studies.census import (
     Census,
     Policies,
     check_distinct,
+    check_no_statuses,
     check_repeated,
 )
 from acttables.files.grids.opening import name_of, naming
@@ -233,6 +234,8 @@ class Exposure:
         cells.check_flaws(list(columns.values()))
         if "policy_number" in columns:
             check_distinct(cells.frame[columns["policy_number"]])
+        if "status" not in columns:
+            check_no_statuses(cells.frame)
         typed = {h: cells.typed(h) for name, h in columns.items() if name == "status"}
         if typed and self.size:
             every = typed[columns["status"]] if statuses is None else statuses

@@ -8,6 +8,7 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
+from acttables import data
 from acttables.arrays.arguments import as_float
 from acttables.arrays.batches import slices
 from acttables.errors import choose, require, warn
@@ -18,6 +19,7 @@ from acttables.experience.studies.expected import Expectation, Expected, Years
 from acttables.experience.studies.exposure import PERIODS, Exposing, Exposure, Period
 from acttables.frames.basis import KEY, basis_of
 from acttables.interest.rates.percent import percent, read_rate
+from acttables.library import load
 from acttables.portfolios import headings
 from acttables.portfolios.mapping import as_list
 from acttables.portfolios.valuation import Headings, Policies
@@ -75,7 +77,15 @@ def study(
     group
     all       20  0.02  0.012  0.029  1.453
     """
-    job = Study(exposed, as_list(by), period, columns, exposing)
+    keys = [by] if isinstance(by, pd.Series | np.ndarray) else as_list(by)
+    if isinstance(exposed, pd.DataFrame):
+        exposed = exposed.copy(deep=False)
+        keys = [_as_column(exposed, key, f"group {k + 1}") for k, key in enumerate(keys)]
+        expected, weight = (
+            _as_column(exposed, expected, "expected"),
+            _as_column(exposed, weight, "weight"),
+        )
+    job = Study(exposed, keys, period, columns, exposing)
     adding = job.adding(expected, expected_by, weight)
     return job.rates(adding, job.sums(adding), job.by, confidence, tolerance)
 
@@ -244,8 +254,22 @@ class Study:
         if isinstance(expected, Mapping) and not keys and not is_dask(self.frame):
             keys = _holding(self.frame.iloc[:1000], list(expected))
         claims = dict(self.basis.get("terms", [])).get("Claims", "")
-        one = headings.named(self.labels, expected) if isinstance(expected, str) else expected
-        return Expectation(one, keys, claims.split(", "))  # type: ignore[arg-type]
+        one: Any = expected
+        if isinstance(expected, str):
+            is_table = expected not in self.labels and expected.casefold() in data.names()
+            one = load(expected) if is_table else headings.named(self.labels, expected)
+        return Expectation(one, keys, claims.split(", "))
+
+
+def _as_column(frame: pd.DataFrame, given: Any, name: str) -> Any:
+    """What has a value for each row is added to the frame, and stands for its heading."""
+    is_aligned = isinstance(given, pd.Series) and given.index.equals(frame.index)
+    if not is_aligned and not (isinstance(given, np.ndarray) and given.shape == (len(frame),)):
+        return given
+    name = str(getattr(given, "name", None) or name)
+    name = f"{name} (given)" if name in frame else name
+    frame[name] = getattr(given, "array", given)
+    return name
 
 
 def _period_for(by: Sequence[Hashable]) -> str:
