@@ -8,7 +8,8 @@ from acttables.contracts.loss import Loss as Loss
 from acttables.display.charts import plot as plot
 from acttables.errors import ActTablesError as ActTablesError, ActTablesWarning as ActTablesWarning
 from acttables.experience.forecasting import Forecast as Forecast, forecast as forecast
-from acttables.experience.graduation import Graduation as Graduation, graduate as graduate
+from acttables.experience.graduated import Graduation as Graduation
+from acttables.experience.graduation import graduate as graduate
 from acttables.experience.studies.exposure import expose as expose
 from acttables.experience.studies.study import study as study
 from acttables.frames.combining import blend as blend, splice as splice

@@ -11,8 +11,9 @@ from acttables.arrays.arguments import as_floats
 from acttables.arrays.checks import whole_number
 from acttables.errors import choose, require, warn
 from acttables.experience.fitting.trends import Trend, cairns_blake_dowd, lee_carter
-from acttables.experience.graduation import LAST_AGE
-from acttables.experience.observed import Choosing, Data, Observed, observed
+from acttables.experience.graduated import LAST_AGE
+from acttables.experience.observed import Data, Observed, observed
+from acttables.experience.observed_rows import Choosing
 from acttables.experience.studies.study import as_share
 from acttables.frames.basis import KEY, revised
 from acttables.frames.generational.table import GenerationalTable

@@ -5,13 +5,15 @@ Each row joins its track at its own duration, so the work goes with the kinds an
 """
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import partial, reduce
+from operator import iadd
 from typing import NamedTuple, cast
 
 import numpy as np
 import pandas as pd
 
 from acttables.arrays import Floats, Ints, Real
+from acttables.arrays.batches import slices
 from acttables.arrays.snapping import NEAR, floor
 from acttables.contracts.experience import Experience
 from acttables.contracts.items import Contract
@@ -30,6 +32,7 @@ Measure = Callable[[Tracks, Discount], dict[str, Layers]]
 """From tracks and the interest that is earned: columns, in layers."""
 
 _CELLS = 2**14
+_BAND = 64
 _YEARS = 400
 
 
@@ -158,12 +161,13 @@ def _summed(tracks: Tracks, rows: Joining, columns: dict[str, Layers]) -> Floats
     )
     first = np.full(count, width)
     np.minimum.at(first, rows.track, rows.cell)
+    is_joined = sizes.any(axis=0)
     is_before = np.arange(width) < first[:, np.newaxis]
 
     def weighted(factors: Floats, waiting: Real) -> tuple[Floats, Floats]:
         S = np.ones((count, width))
         np.cumprod(np.where(is_before, 1.0, factors)[:, :-1], axis=1, out=S[:, 1:])
-        return S, np.where(sizes != 0, sizes * waiting / S[:, cells.clip(0)], 0.0)
+        return S, sizes * np.where(is_joined, waiting / S.take(cells.clip(0), axis=1), 0.0)
 
     staying = tracks.surviving(tracks.met) * (1 - tracks.lapsing)
     wait = np.maximum(-tracks.edges[:, :1] - cells / tracks.experience.every, 0.0)
@@ -172,15 +176,13 @@ def _summed(tracks: Tracks, rows: Joining, columns: dict[str, Layers]) -> Floats
         staying * tracks.discounting(tracks.discount), v(across(tracks.discount), wait)
     )
     total = np.zeros((width - cells[0], len(columns)))
-    future = np.maximum(np.arange(width) - cells[:, np.newaxis] + 1, 0).ravel()
-    # Used again for every column, since fresh memory costs more than the sums do.
-    each, sums = np.empty((3, count, width)), np.empty((cells.size, width))
-    for k, (name, layers) in enumerate(columns.items()):
+    # Rows that join at later cells have fewer periods left, so the cells go in bands.
+    bands = [(run, max(int(cells[run.start]), 0)) for run in slices(cells.size, _BAND)]
+    future = [np.maximum(np.arange(k, width) - cells[run, np.newaxis] + 1, 0) for run, k in bands]
+    for j, (name, layers) in enumerate(columns.items()):
         S, weights = present if name == "present_value" else plain
-        if layers:
-            used = slice(min(layers), max(layers) + 1)
-            for j in range(used.start, used.stop):
-                np.multiply(layers.get(j, 0.0), S, out=each[j])
-            np.matmul(weights[used].reshape(-1, cells.size).T, each[used].reshape(-1, width), sums)
-            total[:, k] = np.bincount(future, sums.ravel())[1:]
+        each = {layer: values * S for layer, values in layers.items()}
+        for (run, k), periods in zip(bands if each else (), future, strict=False):
+            sums = reduce(iadd, (weights[n, :, run].T @ each[n][:, k:] for n in each))
+            total[:, j] += np.bincount(periods.ravel(), sums.ravel(), len(total) + 1)[1:]
     return total

@@ -63,6 +63,7 @@ class Tracks:
         self._cells = self.end > self.start + NEAR
         self._track = np.repeat(np.arange(len(times)), self._cells.sum(axis=1))
         self._times = self.start[self._cells], self.end[self._cells]
+        self._dated: dict[int, bool] = {}
         self._known: dict[tuple[int, ...], tuple[Floats, tuple[Any, ...]]] = {}
 
     def outgo(self, policy: Contract, life: Life, rate: Discount, *accounts: str) -> Layers:
@@ -175,13 +176,15 @@ class Tracks:
     def _has_one_date(self, flow: Stream) -> bool:
         """Whether in each period it pays one amount, on one date at most."""
         payments, every = flow.payments, self._every
-        times = (flow.start, flow.skip, flow.term, self._term)
-        return (
-            self._is_aligned
-            and every % math.lcm(int(min(payments.m, 1e9)), int(payments.amounts.steps)) == 0
-            and all(are_whole(np.asarray(time * every)) for time in times)
-            and getattr(payments, "cause", None) is None
-        )
+        if id(flow) not in self._dated:
+            times = (flow.start, flow.skip, flow.term, self._term)
+            self._dated[id(flow)] = (
+                self._is_aligned
+                and every % math.lcm(int(min(payments.m, 1e9)), int(payments.amounts.steps)) == 0
+                and all(are_whole(np.asarray(time * every)) for time in times)
+                and getattr(payments, "cause", None) is None
+            )
+        return self._dated[id(flow)]
 
     def _on_one_date(self, flow: Stream, life: Life, rate: Discount, start: Floats) -> Real:
         payments, u = flow.payments, start - flow.start
@@ -192,9 +195,10 @@ class Tracks:
             * np.exp(log_factor)
             * amounts.at(u - year)
         )
+        is_each = payments.m == self._every
         if isinstance(payments, Annuity):
-            return np.asarray(amount * is_whole(u * payments.m) / payments.m)
-        wait = (floor(u * payments.m) + 1) / payments.m - u
+            return np.asarray(amount * (is_each or is_whole(u * payments.m)) / payments.m)
+        wait = 1 / payments.m if is_each else (floor(u * payments.m) + 1) / payments.m - u
         return np.asarray(amount * self._dying(life)[self._cells] * v(rate.after(start), wait))
 
 

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, Unpack
 
 import numpy as np
@@ -13,9 +12,10 @@ from acttables.arrays.arguments import as_float
 from acttables.arrays.batches import slices
 from acttables.errors import choose, require, warn
 from acttables.experience.columns import Mapped, Spellings, is_dask, needed, with_index
+from acttables.experience.studies.adding import ATTAINED, Adding, totals
 from acttables.experience.studies.census import CENSUS
 from acttables.experience.studies.crude_rates import crude_rates
-from acttables.experience.studies.expected import Expectation, Expected, Years
+from acttables.experience.studies.expected import Expectation, Expected
 from acttables.experience.studies.exposure import PERIODS, Exposing, Exposure, Period
 from acttables.frames.basis import KEY, basis_of
 from acttables.interest.rates.percent import percent, read_rate
@@ -24,8 +24,6 @@ from acttables.portfolios import headings
 from acttables.portfolios.mapping import as_list
 from acttables.portfolios.valuation import Headings, Policies
 from acttables.portfolios.words import key_of, plain
-
-ATTAINED = "attained_age"
 
 _EXPOSED = Spellings(
     exposure="exposure; initial exposure",
@@ -90,55 +88,6 @@ def study(
     return job.rates(adding, job.sums(adding), job.by, confidence, tolerance)
 
 
-@dataclass(frozen=True)
-class Adding:
-    """How one batch of rows is added up. Sums of batches can be added in their turn."""
-
-    by: list[Hashable]
-    columns: Mapping[str, Hashable]
-    period: str | None
-    weight: Hashable
-    expectation: Expectation | None
-
-    @property
-    def headings(self) -> list[Hashable]:
-        """Those that it needs."""
-        if self.expectation is None and ATTAINED not in self.by and self.weight is None:
-            return self.by
-        own = self.expectation.headings if self.expectation else []
-        return [*self.columns.values(), *self.by, self.weight, *own]
-
-    def __call__(self, frame: pd.DataFrame) -> pd.DataFrame:
-        years = Years(frame, self.columns, self.period)
-        exposure, claim = (years.figures(self.columns[name]) for name in ("exposure", "claim"))
-        place = (
-            {"row": frame.index.to_numpy()} if (exposure <= 0).any() or (claim < 0).any() else {}
-        )
-        require(
-            (exposure >= 0) & (claim >= 0), "row {row} has less than no exposure or claims", **place
-        )
-        require((exposure > 0) | (claim == 0), "row {row} has a claim, and no exposure", **place)
-        parts = {"claims": claim, "exposure": exposure}
-        if "central_exposure" in self.columns:
-            parts["central_exposure"] = years.figures(self.columns["central_exposure"])
-        if self.expectation is not None:
-            parts["expected"] = exposure * (self.expectation.of(years) if len(frame) else 0.0)
-        if self.weight is not None:
-            w = years.figures(self.weight)
-            require(w >= 0, f"{self.weight!r} has the amount {{w}}: a weight is 0 or more", w=w)
-            parts = {name: w * values for name, values in parts.items()}
-            parts |= {"claim_count": claim, "years": exposure, "rows": np.ones(w.size)}
-            parts |= {"amount": w, "square": w * w}
-        sums = pd.DataFrame(parts, copy=False)
-        keys = {f"key {k}": self._key(years, heading) for k, heading in enumerate(self.by)}
-        return _totals(sums.assign(**keys), list(keys))
-
-    def _key(self, years: Years, heading: Hashable) -> Any:
-        if heading in years.frame:
-            return years.frame[heading].array
-        return np.floor(years.by_age(lambda x: x)).astype(np.int64)
-
-
 class Study:
     """The arguments are those of `study`."""
 
@@ -188,7 +137,7 @@ class Study:
     def sums(self, adding: Adding, done: Callable[[int], Any] = lambda _: None) -> pd.DataFrame:
         """`done` is told how many more policies have been added."""
         keys = [f"key {k}" for k in range(len(self.by))]
-        return _totals(pd.concat(self._parts(adding, done), ignore_index=True), keys)
+        return totals(pd.concat(self._parts(adding, done), ignore_index=True), keys)
 
     def rates(
         self,
@@ -201,7 +150,7 @@ class Study:
         """By all of the study's groups, or by some."""
         level, within = as_share("confidence", confidence), as_share("tolerance", tolerance)
         keys = [f"key {self.by.index(heading)}" for heading in by]
-        sums = _totals(
+        sums = totals(
             sums.drop(columns=[c for c in sums if str(c)[:4] == "key " and c not in keys]), keys
         )
         require(sums["exposure"].sum() > 0, "there is no exposure to study")
@@ -324,12 +273,6 @@ def _holding(frame: pd.DataFrame, keys: list[Any]) -> list[Hashable]:
         if all(key_of(cell, loosely=True) in known for cell in cells.unique())
     ]
     return found if len(found) == 1 else []
-
-
-def _totals(parts: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    if not keys:
-        return parts.sum().to_frame().T
-    return parts.groupby(keys, observed=True, dropna=False, as_index=False).sum()
 
 
 def as_share(name: str, given: float | str) -> float:
