@@ -9,6 +9,7 @@ import numpy as np
 from acttables.arrays import Floats, Mask, Real
 from acttables.arrays.quadrature import integrate
 from acttables.arrays.snapping import INSTANT, NEAR
+from acttables.mortality.fractional import Uniform
 from acttables.mortality.life import Life, Status, p
 from acttables.mortality.survival import SPENT
 
@@ -36,6 +37,20 @@ class Joint(NamedTuple):
             if length.any():
                 total = total + p(self, a) * _x_first(self.aged(a), length, cause)
         return total
+
+    def through_year(self, weights: Floats) -> Real:
+        """From whole ages: Σ weight · survival, at even times from 0 to 1 along the last axis.
+
+        Pairs seldom share a cohort, but each life's own year is worked out only once.
+        """
+        m = weights.shape[-1] - 1
+        if all(isinstance(life.table.within, Uniform) for life in (self.x, self.y)):
+            # Survival is (1 - s qx)(1 - s qy).
+            qx, qy = (life.table.rate(life.row, life.age) for life in (self.x, self.y))
+            a, b, c = (weights @ (np.arange(m + 1) / m) ** power for power in range(3))
+            return np.asarray(a - b * (qx + qy) + c * qx * qy)
+        x, y = (life.table.through_year(life.row, life.age, m) for life in (self.x, self.y))
+        return np.asarray(np.einsum("...j,...j,...j", x, y, weights))
 
     def causes(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(self.x.causes() + self.y.causes()))

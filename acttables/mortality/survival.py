@@ -70,9 +70,13 @@ class Mortality:
             self._through[m] = chances.reshape(-1, m + 1)
         return np.asarray(self._through[m].take(self._cell(row, k), axis=0))
 
+    def rate(self, row: int | Ints, k: Real) -> Floats:
+        """qx at whole ages."""
+        return self.q.take(self._cell(row, k))
+
     def force(self, row: int | Ints, x: Real) -> Real:
         k, s = split(x)
-        return self.within.force(k, self.q.take(self._cell(row, k)), s)
+        return self.within.force(k, self.rate(row, k), s)
 
     def check_inside(self, row: int | Ints, x: Real, *, to_end: bool | Mask = False) -> None:
         """Ages in one of the table's years; or, if `to_end`, at the very end of the last."""

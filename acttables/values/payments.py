@@ -48,16 +48,9 @@ class Annuity(NamedTuple):
                 total = total + np.sum(E(life, discount, a) * part.integral(_flow, b - a), axis=0)
             return total
         if isinstance(life, Joint) and _are_many_whole_years(self, life, lo, hi):
-            # Pairs seldom share a cohort, but each life's own year is worked out only once.
-            x, y = (
-                each.table.through_year(each.row, each.age, int(self.m))
-                for each in (life.x, life.y)
-            )
             times = np.arange(self.m + 1) / self.m
             paid = v(take(discount, (..., np.newaxis)), times) * (times != float(self.due))
-            return np.asarray(
-                self.amounts.at(0.0) * np.einsum("...j,...j,...j", x, y, paid / self.m)
-            )
+            return np.asarray(self.amounts.at(0.0) * life.through_year(paid / self.m))
         for start, _, _ in _periods(batch, int(self.m), lo, hi):
             time = start if self.due else start + 1 / self.m
             edge = -NEAR if self.due else NEAR

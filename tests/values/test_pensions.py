@@ -276,3 +276,12 @@ def test_grids_and_charts():
 def test_bad_input_is_named(call, words):
     with pytest.raises(at.ActTablesError, match=words):
         call()
+
+
+@pytest.mark.parametrize("fractional", ["udd", "balducci"])
+def test_many_couples_at_once_are_their_direct_sums(ilt, sult, fractional):
+    x, y = np.random.default_rng(0).integers(20, 131, (2, 3000))
+    t, basis = np.arange(1, 12 * 125) / 12, {"fractional": fractional}
+    found = at.Lives(ilt, sult).a_xy(x, y, m=12, i=0.04, **basis)
+    both = ilt.act.p_x(x[:40, None], t, **basis) * sult.act.p_x(y[:40, None], t, **basis)
+    assert found[:40] == pytest.approx(both @ 1.04**-t / 12, abs=1e-12)
