@@ -118,7 +118,7 @@ def running_total(premiums: Stream) -> tuple[Amounts, Real]:
         m < math.inf and not (np.ndim(amounts.first) or np.ndim(amounts.log_growth)),
         "premiums that vary can be refunded only if m is finite, and they vary in one way for all",
     )
-    log_factor, later = amounts.after(np.arange(min(np.max(ceil(pay)), _LIFETIME)))
-    totals = np.cumsum(np.repeat(np.exp(log_factor) * later.at(0.0), int(m))) / m
+    yearly = amounts.in_year(np.arange(min(np.max(ceil(pay)), _LIFETIME)))
+    totals = np.cumsum(np.repeat(yearly, int(m))) / m
     last = np.append(0.0, totals)[np.rint(in_all * m).astype(np.intp)]
     return Amounts(steps=m, listed=Listed(totals)), last

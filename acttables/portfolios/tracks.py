@@ -189,11 +189,8 @@ class Tracks:
     def _on_one_date(self, flow: Stream, life: Life, rate: Discount, start: Floats) -> Real:
         payments, u = flow.payments, start - flow.start
         year = np.maximum(floor(u), 0.0)
-        log_factor, amounts = payments.amounts.after(year)
-        amount = (
-            ((u > flow.skip - NEAR) & (u < flow.term - NEAR))
-            * np.exp(log_factor)
-            * amounts.at(u - year)
+        amount = ((u > flow.skip - NEAR) & (u < flow.term - NEAR)) * payments.amounts.in_year(
+            year, u - year
         )
         is_each = payments.m == self._every
         if isinstance(payments, Annuity):

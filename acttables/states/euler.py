@@ -73,8 +73,7 @@ def _value(lives: InState, on: Trigger, span: "Span") -> Floats:
     )
 
     def amounts(times: Floats) -> Floats:
-        log_factor, later = payments.amounts.after(floor(times - span.origin))
-        return np.asarray(np.exp(log_factor) * later.at(0.0) + 0 * times)
+        return payments.amounts.in_year(floor(times - span.origin)) + 0 * times
 
     if m == math.inf and scheme.direction == "backward":
         V, rates = np.zeros(len(on.states)), amounts(t - h / 2)[:, np.newaxis] * paid

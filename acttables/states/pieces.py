@@ -152,5 +152,4 @@ def _periods(piece: Piece, length: Floats, d: float) -> tuple[Floats, Floats]:
 
 
 def _amounts(piece: Piece, t: Floats) -> Floats:
-    log_factor, later = piece.payments.amounts.after(floor(piece.phase + t))
-    return np.asarray(np.exp(log_factor) * later.at(0.0) + 0 * t)
+    return piece.payments.amounts.in_year(floor(piece.phase + t)) + 0 * t

@@ -215,6 +215,5 @@ def _checked(
 def last_amount(amounts: Amounts, n: Real) -> Real:
     """What a death at the very end of the term is paid, and so what maturity pays."""
     year = np.where(np.isfinite(n), np.maximum(ceil(n) - 1, 0.0), 0.0)
-    log_factor, last = amounts.after(year)
     within = n - year if amounts.drift else np.maximum(n - year - 2 * NEAR, 0.0)
-    return np.asarray(np.exp(log_factor) * last.at(within))
+    return amounts.in_year(year, within)

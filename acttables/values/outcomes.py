@@ -26,13 +26,9 @@ def realised(flow: Stream | Lump, discount: Discount, T: Floats, since: Real = 0
     m, u = payments.m, T - start
     if isinstance(payments, Insurance):
         year = np.floor(np.maximum(u, 0.0))
-        log_factor, amounts = payments.amounts.after(year)
         paid = T if m == math.inf else start + np.ceil(u * m) / m
         return (
-            ((u > skip) & (u < term))
-            * np.exp(log_factor)
-            * amounts.at(u - year)
-            * v(discount, paid)
+            ((u > skip) & (u < term)) * payments.amounts.in_year(year, u - year) * v(discount, paid)
         )
 
     lo = np.maximum(skip, since - start)

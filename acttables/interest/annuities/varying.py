@@ -73,6 +73,11 @@ class Amounts(NamedTuple):
             later = self._replace(first=self.first + self.slope * years)
         return (self.log_growth * years if self._grows else 0.0), later
 
+    def in_year(self, year: Real, s: Real = 0.0) -> Floats:
+        """The rate at time `s` after whole `year`s."""
+        log_factor, later = self.after(year)
+        return np.asarray(np.exp(log_factor) * later.at(s))
+
 
 def amounts_for(vary: Vary | None, steps: float, growth: Real, n: Real) -> Amounts:
     """Check `vary`, `steps` and `growth` against a term of `n` years."""
