@@ -88,7 +88,7 @@ class StatePolicy(Policy):
         the states k, of p_k times reserve_k. `qx` is the chance that the policy ends.
         """
         policy, lives, discount = self._parts
-        lives = _in(cast(InState, lives), state)
+        lives = cast(InState, lives).now_in(state)
         with np.errstate(all="ignore"):
             frame = pd.DataFrame(schedule_in_model(policy, lives, discount, self._premium))
         frame = frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="year"))
@@ -119,7 +119,7 @@ class StatePolicy(Policy):
             **terms: Any,
         ) -> Simulated:
             policy, lives = insured(lives, **terms)
-            lives = _in(lives, state)
+            lives = lives.now_in(state)
             reserves.check_duration(policy, lives, t)
 
             def draw(size: int, generator: np.random.Generator) -> Floats:
@@ -200,7 +200,3 @@ class StatePolicy(Policy):
 
     def _in_words(self) -> Lines:
         return model_terms_of({**self._arguments, "premium": self.premium})
-
-
-def _in(lives: InState, state: str | None) -> InState:
-    return lives if state is None else lives._replace(state=lives.chain.number(state))

@@ -61,7 +61,7 @@ def reserve_in_model(
     **terms: Any,
 ) -> Real:
     policy, lives = insured(lives, **terms)
-    now = lives if state is None else lives._replace(state=lives.chain.number(state))
+    now = lives.now_in(state)
     require(
         method_name(method) == "prospective",
         f"method={method!r} is for one life: this reserve goes by state",

@@ -27,7 +27,8 @@ Key: TypeAlias = tuple[Any, ...]
 Tables: TypeAlias = pd.DataFrame | MultiState | Mapping[Any, Any]
 Rate: TypeAlias = float | str | TimeValue
 
-_STANDARD = (1, 0, 0)
+STANDARD = (1, 0, 0)
+"""The `RATINGS` of a life that is not rated."""
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ class Basis:
 
     def _table(self, tables: dict[Key, Table], key: Key, rating: Key, what: str) -> Table:
         table = tables[()] if () in tables else tables[matching(key, list(tables), what)]
-        if rating == _STANDARD:
+        if rating == STANDARD:
             return table
         if (table, rating) not in self._rated:
             self._rated[table, rating] = table_of(rated(table.frame(), *rating))

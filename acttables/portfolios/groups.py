@@ -82,17 +82,24 @@ def priced_groups(
     """Every kind in force that can be priced. Those that cannot get their `reasons`."""
 
     def work(members: Ints) -> Priced | None:
-        terms = {
-            name: collapsed(column.values(members))
-            if name in _NUMBERS
-            else column.levels[column.places(members[:1]).item()]
-            for name, column in kinds.terms.items()
-        }
+        terms = terms_of(kinds, members)
         is_valued = terms["status"] in (IN_FORCE, PAID_UP)
         return _priced(members, terms, basis, is_charged=are_charged) if is_valued else None
 
     runs = (members[run] for members in alike(kinds) for run in slices(members.size, _CASES))
     return [found for run in runs for _, found in salvaged(run, work, reasons) if found]
+
+
+def terms_of(kinds: Kinds, members: Ints) -> dict[str, Any]:
+    """Of kinds that are `alike`: None for a blank, and the `key` of their table."""
+    given = {
+        name: collapsed(column.values(members))
+        if name in _NUMBERS
+        else column.levels[column.places(members[:1]).item()]
+        for name, column in kinds.terms.items()
+    }
+    terms: dict[str, Any] = {name: None if _is_blank(v) else v for name, v in given.items()}
+    return terms | {"key": tuple(terms[name] for name in terms if name.startswith("by "))}
 
 
 def salvaged(
@@ -130,10 +137,8 @@ def alike(kinds: Kinds) -> list[Ints]:
 
 
 def _priced(members: Ints, terms: dict[str, Any], basis: Basis, *, is_charged: bool) -> Priced:
-    terms = {name: None if _is_blank(value) else value for name, value in terms.items()}
     require(terms["age"] is not None, "its age is missing")
-    key = tuple(terms[name] for name in terms if name.startswith("by "))
-    rating = tuple(terms[name] for name in RATINGS)
+    key, rating = terms["key"], tuple(terms[name] for name in RATINGS)
 
     is_priced_here = not (is_charged or basis.pricing) or basis.method == "retrospective"
 

@@ -15,10 +15,9 @@ from acttables.contracts.several_states import BENEFITS, in_model
 from acttables.errors import require
 from acttables.frames.life.table import Table
 from acttables.interest.rates.discount import Discount
-from acttables.portfolios.basis import Basis
+from acttables.portfolios.basis import STANDARD, Basis
 from acttables.portfolios.cells import is_blank, numbers
-from acttables.portfolios.groups import Result, alike, salvaged, split_by
-from acttables.portfolios.headings import COLUMNS
+from acttables.portfolios.groups import Result, alike, salvaged, split_by, terms_of
 from acttables.portfolios.kinds import Coded, coded, kinds_of
 from acttables.portfolios.rows import Rows
 from acttables.portfolios.state_terms import StateTerms
@@ -26,7 +25,6 @@ from acttables.portfolios.words import IN_FORCE, PAID_UP
 from acttables.states.lives import UNSAID, InState
 
 _CHOICES = {"start", "deferred_period"}
-_STANDARD = (1, 0, 0)
 _AS_A_POLICY_HAS = ("pay", "m", "benefit_m", "vary", "growth", "premium_growth", "expenses")
 
 
@@ -74,7 +72,7 @@ class StateBook:
         """`work` on the good rows in force."""
 
         def in_their_states(rows: Ints, terms: dict[str, Any]) -> Result:
-            table, discount = self._basis.valued_on(terms["key"], _STANDARD, terms["i"])
+            table, discount = self._basis.valued_on(terms["key"], STANDARD, terms["i"])
             policy, lives = self._policy(table, rows, terms)
             lives = lives._replace(state=self._states(lives, rows, terms.get("state")))
             check_duration(policy, lives, self.t[rows])
@@ -85,7 +83,7 @@ class StateBook:
     def _price(self, rows: Ints, terms: dict[str, Any]) -> None:
         if terms["status"] == IN_FORCE:
             on = self._basis.priced_on if self._basis.pricing else self._basis.valued_on
-            table, discount = on(terms["key"], _STANDARD, terms["i"])
+            table, discount = on(terms["key"], STANDARD, terms["i"])
             policy, lives = self._policy(table, rows, terms)
             self.premium[rows] = fair_premium(policy, lives._replace(since=0.0), discount)
 
@@ -119,20 +117,7 @@ class StateBook:
         )
 
     def _terms(self, rows: Ints) -> dict[str, Any]:
-        terms, kind = {}, self.kinds.of_row[rows].astype(np.intp)
-        for name, column in self.kinds.terms.items():
-            is_number = name in COLUMNS and COLUMNS[name].role == "number"
-            value = (
-                collapsed(column.values(kind))
-                if is_number
-                else column.levels[column.places(kind[:1]).item()]
-            )
-            terms[name] = (
-                None
-                if isinstance(value, float | np.ndarray) and pd.isna(np.ravel(value)[0])
-                else value
-            )
-        terms["key"] = tuple(terms[name] for name in terms if name.startswith("by "))
+        terms = terms_of(self.kinds, self.kinds.of_row[rows].astype(np.intp))
         code = self.rows.product_codes.values(rows[:1]).item()
         terms |= self._own.of(self.rows.sources.products.code_for(code))
         for name in _CHOICES & set(self._cells):
@@ -172,7 +157,7 @@ class StateBook:
 
     def _states(self, lives: InState, rows: Ints, fixed: str | None) -> int | Ints:
         if "state" not in self._cells:
-            return lives.start if fixed is None else lives.chain.number(fixed)
+            return lives.now_in(fixed).state
         column, reasons = (
             self._cells["state"],
             np.full(self._cells["state"].levels.size, None, dtype=object),

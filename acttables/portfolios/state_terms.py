@@ -71,8 +71,11 @@ class StateTerms(NamedTuple):
     def completing(self, sources: Sources, usual_m: float) -> Sources:
         """With a model's own defaults."""
         given = {*sources.columns, *sources.fixed, *sources.products.names}
-        for name in given & set(_NOT_FOR_MODELS.split()):
-            require(False, f"{name} is no term of a policy in a model: leave it out, or ignore it")
+        for name in _NOT_FOR_MODELS.split():
+            require(
+                name not in given,
+                f"{name} is no term of a policy in a model: leave it out, or ignore it",
+            )
         if not any("state" in each for each in (self.columns, self.fixed, *self.products.values())):
             warn("the policies have no column 'state', so each is taken to be as it was at issue")
         defaults = dict.fromkeys(_NOT_FOR_MODELS.split()) | {"m": usual_m, "benefit_m": usual_m}

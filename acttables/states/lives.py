@@ -75,6 +75,9 @@ class InState(NamedTuple):
         lives._check_possible(False)
         return lives
 
+    def now_in(self, state: str | None) -> "InState":
+        return self if state is None else self._replace(state=self.chain.number(state))
+
     def among(self, wanted: Mask) -> Mask:
         """The states that matter: on the way from theirs to one of those wanted."""
         theirs = np.bincount(np.ravel(self.state), minlength=len(wanted)) > 0
