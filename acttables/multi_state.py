@@ -56,6 +56,7 @@ class MultiState:
     """
 
     _table: ModelTable
+    _words: dict[tuple[str, str], str]
 
     def __init__(
         self,
@@ -109,9 +110,9 @@ class MultiState:
         """
         force = chains.force_of(shock, "the shock")
         shocks = [(state, "dead", force) for state in _PAIR[:-1]]
-        model = cls._of_pair((first, second), (first, second), (1, 1), age_gap, shocks)
-        return model._set(
-            model._table.chain, _rate(i, first, second), "Two lives with a common shock"
+        chain = _of_pair((first, second), (first, second), (1, 1), age_gap, shocks)
+        return cls.__new__(cls)._set(
+            chain, _rate(i, first, second), "Two lives with a common shock"
         )
 
     @classmethod
@@ -140,8 +141,8 @@ class MultiState:
             widowed is None or (isinstance(widowed, tuple | list) and len(widowed) == 2),
             "widowed is a pair of forces",
         )
-        model = cls._of_pair((first, second), widowed or (first, second), factors * 2, age_gap, [])
-        return model._set(model._table.chain, _rate(i, first, second), "Two lives with bereavement")
+        chain = _of_pair((first, second), widowed or (first, second), factors * 2, age_gap, [])
+        return cls.__new__(cls)._set(chain, _rate(i, first, second), "Two lives with bereavement")
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -268,7 +269,7 @@ class MultiState:
     ) -> pd.DataFrame:
         """The share of lives in each state, year by year from age x, for n years or to the end."""
         lives = self._one(x, start)
-        t = np.arange(1 + np.floor(self._years(lives, n, 1e-9) + 1e-9))
+        t = np.arange(1 + np.floor(self._years(lives, n, to_show=True) + 1e-9))
         shares = {
             state: self.p_x(x, t, start, state, method=method, step=step) for state in self.states
         }
@@ -354,7 +355,7 @@ class MultiState:
         """
         lives, count = self._one(x, start), whole_number("size", size, 1)
         check_size(count, "values in one simulation")
-        end, ones = x + self._years(lives, n, 0.0), np.ones(count)
+        end, ones = x + self._years(lives, n, to_show=False), np.ones(count)
         with np.errstate(all="ignore"):
             steps, first = lives.chain.steps(x, end), np.full(count, lives.start)
             found = paths.stays(steps, x * ones, first, end * ones, np.random.default_rng(seed))
@@ -396,25 +397,9 @@ class MultiState:
         )
         return "\n".join([caption(self._table.basis), *lines])
 
-    @classmethod
-    def _of_pair(
-        cls,
-        together: Sequence[Given],
-        alone: Sequence[Given],
-        factors: Sequence[float],
-        age_gap: float,
-        others: Sequence[chains.Move],
-    ) -> Self:
-        moves, gaps = list(others), (0.0, as_float("age_gap", age_gap))
-        for k, (own, other) in enumerate((("first", "second"), ("second", "first"))):
-            what = f"the {own} life's force"
-            moves.append(("both", other, chains.of_a_life(together[k], what, gaps[k])))
-            moves.append((own, "dead", chains.of_a_life(alone[k], what, gaps[k], factors[k])))
-        return cls.__new__(cls)._set(chains.by_forces(moves, _PAIR), None, "")
-
     def _set(self, chain: Chain, i: Rate | None, name: str) -> Self:
         self._table = ModelTable(chain, str(name), i)
-        self._words = getattr(self, "_words", {})
+        self._words = {}
         return self
 
     def _call(
@@ -431,19 +416,36 @@ class MultiState:
         lives.check_alive()
         return lives
 
-    def _years(self, lives: InState, n: float | None, least: float) -> float:
-        """n; or else to the end of the model's rates, or until no more than `least` is left."""
+    def _years(self, lives: InState, n: float | None, *, to_show: bool) -> float:
+        """Until the model's rates end, or no one is left. A table `to_show` has all of n years;
+        or with no n, stops sooner, once there is nothing more to see.
+        """
         chain, x = lives.chain, float(lives.age)
         if n is not None:
             not_negative("n", term := as_float("n", as_term(n)), endless=True)
-            if least and term < math.inf:
+            if to_show and term < math.inf:
                 return term
         end = chain.ages[1] if n is None else x + n
         with np.errstate(all="ignore"):
             return (
-                chain.horizon(x, end, lives.among(chain.is_live), lambda _: 1e-5 if least else 1)
+                chain.horizon(x, end, lives.among(chain.is_live), lambda _: 1e-5 if to_show else 1)
                 - x
             )
+
+
+def _of_pair(
+    together: Sequence[Given],
+    alone: Sequence[Given],
+    factors: Sequence[float],
+    age_gap: float,
+    others: Sequence[chains.Move],
+) -> Chain:
+    moves, gaps = list(others), (0.0, as_float("age_gap", age_gap))
+    for k, (own, other) in enumerate((("first", "second"), ("second", "first"))):
+        what = f"the {own} life's force"
+        moves.append(("both", other, chains.of_a_life(together[k], what, gaps[k])))
+        moves.append((own, "dead", chains.of_a_life(alone[k], what, gaps[k], factors[k])))
+    return chains.by_forces(moves, _PAIR)
 
 
 def _rate(i: Rate | None, *forces: Given) -> Rate | None:
