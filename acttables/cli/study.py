@@ -4,15 +4,13 @@ import argparse
 from collections.abc import Hashable
 from typing import Any, cast
 
-import pandas as pd
-
 from acttables.cli.options import READING, SOURCE, add_pick, add_ultimate, chosen, pairs, tables_of
 from acttables.errors import require
 from acttables.experience.graduation import graduate
 from acttables.experience.studies.exposure import Exposing
 from acttables.experience.studies.study import Study
 from acttables.files.paths import check_not_input
-from acttables.wording.columns import decimals_of
+from acttables.wording.columns import formats_of
 from acttables.writing.save import ENDINGS, ending_of, save
 
 EXAMPLE = "census.csv --end 2025-12-31 --target Death --by sex --expected ilt -o study.xlsx"
@@ -80,7 +78,7 @@ def run(given: argparse.Namespace) -> None:
         *(f"{name:<25}{words}" for name, words in studies[0].attrs["acttables"]["terms"]), sep="\n"
     )
     for frame in sheets.values() if given.output is None else studies[:1]:
-        print("", _as_text(frame), sep="\n")
+        print("", frame.to_string(formatters=formats_of(frame, {})), sep="\n")
     if given.output is not None:
         save(sheets if is_workbook else studies[0], given.output)
 
@@ -90,10 +88,3 @@ def _expected(given: argparse.Namespace, labels: list[Hashable]) -> Any:
         return next(iter(given.expected), None)
     require(len(given.expected) == 1 or given.expected_by, "several tables need --expected-by")
     return tables_of("--expected", given.expected, len(given.expected_by), given)
-
-
-def _as_text(frame: pd.DataFrame) -> str:
-    places = zip(frame.columns, decimals_of(frame, {}), strict=True)
-    return frame.to_string(
-        formatters={n: f"{{:z,.{k}f}}".format for n, k in places if k is not None}
-    )

@@ -9,10 +9,10 @@ import pandas as pd
 
 from acttables.errors import ActTablesError
 from acttables.files.stamps import LIVES, stamped
-from acttables.frames.basis import Basis, basis_of, caption
+from acttables.frames.basis import basis_of, caption
 from acttables.frames.columns import source_labels
 from acttables.frames.recognising import table_of
-from acttables.wording.columns import decimals_of
+from acttables.wording.columns import formats_of
 
 if TYPE_CHECKING:
     from pandas.io.formats.style import Styler
@@ -28,7 +28,7 @@ def styled(frame: pd.DataFrame) -> "Styler":
     # Stamping checks a life table. The frame itself is shown, since a slice keeps its sums.
     basis = stamped(frame)[1]
     style = frame.style.format(escape="html", na_rep="")
-    for name, shown in _formats(frame, basis).items():
+    for name, shown in formats_of(frame, basis).items():
         style = style.format(shown, subset=[name], na_rep="")
     style = style.format_index(escape="html", axis=1).format_index(escape="html", axis=0)
     return style.set_caption(html.escape(caption(basis))).set_table_styles(_LOOK)
@@ -61,7 +61,7 @@ def as_html(before: Callable[[pd.DataFrame], str] | None, frame: Any) -> str | N
         words += ": since edited or cut"
     most = pd.get_option("display.max_rows")
     page: str = frame.to_html(
-        formatters=_formats(frame, basis),
+        formatters=formats_of(frame, basis),
         na_rep="",
         notebook=True,
         max_rows=(pd.get_option("display.min_rows") or most)
@@ -73,8 +73,3 @@ def as_html(before: Callable[[pd.DataFrame], str] | None, frame: Any) -> str | N
     return page.replace(
         "<thead>", f'<caption style="{_CAPTION}">{html.escape(words)}</caption><thead>', 1
     )
-
-
-def _formats(frame: pd.DataFrame, basis: Basis) -> dict[Any, Callable[[Any], str]]:
-    places = zip(frame.columns, decimals_of(frame, basis), strict=True)
-    return {name: f"{{:z,.{k}f}}".format for name, k in places if k is not None}

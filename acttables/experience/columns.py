@@ -133,7 +133,3 @@ def with_index(frame: Any) -> Any:
     if not names:
         return frame
     return frame.reset_index(names).set_axis(frame.index.to_flat_index().rename(None))
-
-
-def is_dask(frame: Any) -> bool:
-    return hasattr(frame, "map_partitions") and hasattr(frame, "columns")

@@ -1,7 +1,7 @@
 """Graduation: smooth rates from deaths and exposures, by each method."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Literal, Unpack
+from typing import Literal, Unpack
 
 import numpy as np
 import pandas as pd
@@ -20,10 +20,6 @@ from acttables.frames.basis import caption, title
 from acttables.frames.life.table import Table
 from acttables.frames.recognising import table_of
 from acttables.mortality.laws import LAWS, Law
-
-if TYPE_CHECKING:
-    pass
-
 
 Method = Literal["whittaker", "multiple", "linear"] | type[Law] | pd.DataFrame
 

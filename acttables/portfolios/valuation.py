@@ -219,11 +219,15 @@ class Valuation:
             )
 
 
+def is_dask(frame: Any) -> bool:
+    return hasattr(frame, "map_partitions") and hasattr(frame, "columns")
+
+
 def _of_frame(policies: Any) -> tuple[Source, list[Hashable]]:
     """And the names in its index."""
     is_frame = isinstance(policies, pd.DataFrame)
     require(
-        is_frame or (hasattr(policies, "map_partitions") and hasattr(policies, "columns")),
+        is_frame or is_dask(policies),
         "policies must be a DataFrame, one row a policy, or the path of a file",
     )
     index = [name for name in (policies if is_frame else policies._meta).index.names if name]

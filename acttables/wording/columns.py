@@ -1,7 +1,7 @@
 """What each column means, and how many decimals suit it."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
@@ -89,6 +89,11 @@ def decimals_of(frame: pd.DataFrame, basis: Basis) -> list[int | None]:
         else known
         for dtype, own, known in zip(frame.dtypes, sizes, named, strict=True)
     ]
+
+
+def formats_of(frame: pd.DataFrame, basis: Basis) -> dict[Any, Callable[[Any], str]]:
+    places = zip(frame.columns, decimals_of(frame, basis), strict=True)
+    return {name: f"{{:z,.{k}f}}".format for name, k in places if k is not None}
 
 
 def _sizes(column: "pd.Series[Any]") -> Floats:

@@ -14,7 +14,7 @@ import pandas as pd
 from acttables.arrays import Ints
 from acttables.arrays.batches import slices, take
 from acttables.errors import choose, require, warn
-from acttables.experience.columns import Cells, Mapped, is_dask, needed, with_index
+from acttables.experience.columns import Cells, Mapped, needed, with_index
 from acttables.experience.studies import periods
 from acttables.experience.studies.census import (
     CENSUS,
@@ -33,7 +33,7 @@ from acttables.portfolios.faults import SHOWN
 from acttables.portfolios.files.stray_rows import without_stray_rows
 from acttables.portfolios.mapping import Day, as_list, day_of, order_of
 from acttables.portfolios.partitions import as_one, habits_known, habits_shown
-from acttables.portfolios.valuation import Headings
+from acttables.portfolios.valuation import Headings, is_dask
 from acttables.vocabulary import AgeRule
 
 Period = Literal["policy_year", "calendar_year", "age"]

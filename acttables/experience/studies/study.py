@@ -11,7 +11,7 @@ from acttables import data
 from acttables.arrays.arguments import as_float
 from acttables.arrays.batches import slices
 from acttables.errors import choose, require, warn
-from acttables.experience.columns import Mapped, Spellings, is_dask, needed, with_index
+from acttables.experience.columns import Mapped, Spellings, needed, with_index
 from acttables.experience.studies.adding import ATTAINED, Adding, totals
 from acttables.experience.studies.census import CENSUS
 from acttables.experience.studies.crude_rates import crude_rates
@@ -22,7 +22,7 @@ from acttables.interest.rates.percent import percent, read_rate
 from acttables.library import load
 from acttables.portfolios import headings
 from acttables.portfolios.mapping import as_list
-from acttables.portfolios.valuation import Headings, Policies
+from acttables.portfolios.valuation import Headings, Policies, is_dask
 from acttables.portfolios.words import key_of, plain
 
 _EXPOSED = Spellings(
@@ -240,8 +240,10 @@ def _columns(
     given = dict(columns or {})
     own = {name: given.pop(name) for name in list(given) if _EXPOSED.name_for(name)}
     found = _EXPOSED.found(labels, own)
-    if "exposure" not in found and "issue_date" in CENSUS.found(labels, None):
-        require(False, "this is a census: expose it first, or give its last day, as end=")
+    require(
+        "exposure" in found or "issue_date" not in CENSUS.found(labels, None),
+        "this is a census: expose it first, or give its last day, as end=",
+    )
     for name in ("exposure", "claim"):
         needed(name, found, labels)
     before = labels[labels.index("exposed_from") - 1] if "exposed_from" in labels else None
