@@ -40,10 +40,14 @@ class Chain(ABC):
         return np.asarray(self.links.any(axis=1))
 
     def number(self, state: str) -> int:
-        """By its name, or as the books number them."""
-        if isinstance(state, int | np.integer) and str(state) not in self.states:
-            require(0 <= state < len(self.states), f"there is no state {state}: {self.named()}")
-            return int(state)
+        """By its name, or as the books number them. Where names are codes, a number is one too."""
+        if isinstance(state, int | np.integer):
+            codes = {k: int(name) for k, name in enumerate(self.states) if name.isdecimal()}
+            numbers = codes or {k: k for k in range(len(self.states))}
+            found = [k for k, code in numbers.items() if code == state]
+            require(len(found) > 0, f"there is no state {state}: {self.named()}")
+            require(len(found) == 1, f"{state} could be several states: {self.named()}")
+            return found[0]
         return self.states.index(choose("state", str(state), self.states))
 
     def marked(self, states: str | Iterable[str]) -> Mask:

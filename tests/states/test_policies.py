@@ -117,6 +117,19 @@ def test_a_book_takes_a_state_and_is_its_policies_one_by_one(model, book, tmp_pa
         assert found[["premium", "reserve"]].to_numpy() == pytest.approx(np.array(wanted))
 
 
+@pytest.mark.parametrize("cells", [["01", "02"], [1, 2], [1.0, 2.0]])
+def test_a_state_whose_name_is_a_code_is_never_taken_for_a_place(cells):
+    model = at.MultiState({("01", "02"): 0.02, ("01", "09"): 0.01, ("02", "09"): 0.05}, 0.05)
+    book = pd.DataFrame({"age": 40, "term": 20, "duration": 5, "amount": 1, "state": cells})
+    found = at.value(book, model, annuities={"02": 1})
+    policy = model.policy(40, 20, annuities={"02": 1})
+    assert found["reserve"].tolist() == pytest.approx(
+        [policy.reserve(5), (1 - 1.05**-15 * math.exp(-0.75)) / (0.05 + math.log(1.05))]
+    )
+    with pytest.raises(at.ActTablesError, match="there is no state 0"):
+        at.value(book.assign(state=0), model, annuities={"02": 1})
+
+
 def test_a_books_own_premiums_and_bad_rows(model, book):
     book = book.assign(
         State=["healthy", "il", None, "sick"], Paid=500, status=["active"] * 3 + ["lapsed"]
