@@ -134,7 +134,11 @@ def _names(states: Any) -> list[str]:
 
 
 def _matrix(given: Any, names: list[str], place: str) -> Floats:
-    if isinstance(given, pd.DataFrame) and not isinstance(given.columns, pd.RangeIndex):
+    if isinstance(given, pd.DataFrame) and not all(
+        isinstance(a, pd.RangeIndex) for a in given.axes
+    ):
+        if isinstance(given.columns, pd.RangeIndex) and given.shape[0] == given.shape[1]:
+            given = given.set_axis(given.index, axis="columns")
         given = given.rename(index=str, columns=str)
         for name in (*given.index, *given.columns):
             require(

@@ -193,6 +193,8 @@ def test_bad_input_is_named(model, work, message):
 def test_a_matrix_goes_by_its_labels():
     matrix = pd.DataFrame({"b": [0.1, 1], "a": [0.9, 0]}, ["a", "b"])
     assert at.MultiState.yearly(matrix).p_x(0, 3) == pytest.approx(0.9**3)
+    rows_alone = pd.DataFrame([[1, 0], [0.1, 0.9]], ["b", "a"])
+    assert at.MultiState.yearly(rows_alone, ["a", "b"]).p_x(0, 3, "a", "a") == pytest.approx(0.9**3)
 
 
 def test_the_chart_has_a_layer_for_each_state_and_the_diagram_an_arrow_for_each_move(model):
