@@ -205,11 +205,7 @@ class Forecast:
             ahead = max(self.to, now or 0) + last - ages[0] - self._seen.axes[1][-1]
             given = self._rates(self._trend.central(int(ahead)))
         else:
-            given = as_floats("rates", np.asarray(rates))
-            require(
-                given.shape == (len(ages), len(self._years)),
-                "rates must have the shape of the model's",
-            )
+            given = self._in_order(rates)
         grid = Grid(int(ages[0]), first, logistic_tail(self._as_qx(given), int(ages[0]), int(last)))
         terms = self._terms() | ({} if rates is None else {"Path": "given"})
         basis = {"name": name or f"{self._name} forecast", "source": self._name, "year": now}
@@ -262,6 +258,20 @@ class Forecast:
         if self._jump is not None:
             rates[..., self._trend.k.shape[1] :] *= self._jump
         return np.minimum(rates, 1.0) if self._trend.is_logit else rates
+
+    def _in_order(self, rates: Numbers | pd.DataFrame) -> Floats:
+        """A frame goes by its labels, where it has any."""
+        given, axes = as_floats("rates", np.asarray(rates)), (self._seen.axes[0], self._years)
+        require(given.shape == tuple(map(len, axes)), "rates must have the shape of the model's")
+        for k, labels in enumerate(rates.axes if isinstance(rates, pd.DataFrame) else []):
+            if not labels.equals(pd.RangeIndex(len(labels))):
+                numbers, own = pd.to_numeric(labels.to_numpy(), errors="coerce"), axes[k]
+                require(
+                    np.array_equal(np.sort(numbers), own),
+                    f"rates must have the model's {own.name}s, {own[0]} to {own[-1]}",
+                )
+                given = given.take(np.argsort(numbers), axis=k)
+        return given
 
     def _quantile(self, p: float) -> Floats:
         from scipy.special import ndtri

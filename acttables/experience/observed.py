@@ -52,6 +52,10 @@ class Observed(NamedTuple):
 def observed(data: "Data | None", **choosing: Unpack[Choosing]) -> Observed:
     for name in choosing:
         choose("argument", name, Choosing.__annotations__)
+    require(
+        choosing.get("year") is None or choosing.get("years") is None,
+        "give year or years, not both",
+    )
     columns = dict(choosing.get("columns") or {})
     apart = [choosing.get("deaths"), choosing.get("exposure")]
     if isinstance(data, Mapping) and set(data) == {"deaths", "exposure"}:
@@ -119,7 +123,7 @@ def _long(cells: Cells, name: str) -> Cells:
 
 
 def _grid(rows: pd.DataFrame, choosing: Choosing) -> Observed:
-    spans = {"age": choosing.get("ages"), "year": choosing.get("years", choosing.get("year"))}
+    spans = {"age": choosing.get("ages"), "year": choosing.get("year") or choosing.get("years")}
     axes, terms = [], {}
     for name in AXES:
         span = spans.get(name)

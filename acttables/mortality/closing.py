@@ -64,7 +64,7 @@ def logistic_tail(q: Floats, first_age: int, last_age: int) -> Floats:
     if np.median(slope) < 0.01:
         raise ActTablesError(
             f"the rates up to age {oldest} do not rise with age, so they cannot be continued: "
-            "fit other ages, or pass close=False"
+            f"fit other ages, or end the table at last_age={oldest + 1}"
         )
     if oldest < _YOUNG:
         warn(

@@ -47,6 +47,16 @@ def test_the_table_follows_each_cohort_and_the_scale_projects_it(model, tmp_path
     )
 
 
+def test_given_rates_go_by_their_labels_and_are_no_scale(model):
+    table = model.table(2025, rates=model.lower)
+    for same in (model.lower.iloc[::-1, ::-1].rename(columns=str), model.lower.to_numpy()):
+        assert model.table(2025, rates=same).equals(table)
+    with pytest.raises(at.ActTablesError, match="the model's years, 1980 to 2050"):
+        model.table(2025, rates=model.lower.rename(columns=lambda year: year + 1))
+    with pytest.raises(at.ActTablesError, match=r"pass its \.scale"):
+        table.act.period(2020).act.generational(model.rates, base_year=2020, year=2025)
+
+
 def test_the_human_mortality_databases_files(tmp_path):
     data = population(1, range(100, 111), range(2000, 2010))[0]
     data["exposure"] *= 3
@@ -95,6 +105,7 @@ def test_the_fan_chart_draws_the_rates(model):
         ({"to": 30}, "not a calendar year from 2020"),
         ({"years": (2019, 2020)}, "in 3 years or more"),
         ({"years": (2010, 2022)}, "no deaths in 2021"),
+        ({"year": 2010, "years": (2000, 2020)}, "not both"),
         ({"model": "apc"}, "unknown model"),
         ({"sex": "male"}, "no column 'sex'"),
     ],

@@ -86,6 +86,7 @@ def scale_of(scale: Improvement) -> Scale:
     frame = pd.DataFrame(scale)
     kind = frame.attrs.get("acttables", {}).get("kind", "scale")
     require(kind != "generational", "scale is a table of mortality, and not of its improvement")
+    require(kind != "forecast", "scale is a forecast's rates, and not their fall: pass its .scale")
     ages = stated_ages(frame)
     frame = frame.drop(columns=age_labels(frame))
     rates = np.column_stack([column("the scale", values, ages) for _, values in frame.items()])
