@@ -1,6 +1,6 @@
 """Values on any number of independent lives, which `Lives` has beside those on two."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -99,7 +99,10 @@ class Group:
         fractional: Fractional | None,
     ) -> tuple[Call, Formula, Terms]:
         require(
-            hasattr(ages, "__len__") and len(ages) > 0, "ages is a list, with one for each life"
+            hasattr(ages, "__len__")
+            and len(ages) > 0
+            and not isinstance(ages, Mapping | set | str),
+            "ages is a list, with one for each life",
         )
         each = [ages[name] for name in ages] if isinstance(ages, pd.DataFrame) else list(ages)
         check_size(len(each), "lives in a group")

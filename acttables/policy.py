@@ -422,24 +422,24 @@ def policy_of(call: Call, terms: Mapping[str, Any], **others: Any) -> Policy:
     }
     if known.get("vary") is not None:
         others["n"] = term_of(others.get("n"), known.get("plan"), known["vary"])
-    _check_not_by_year({**known, **others, "x": call.x, "y": call.y})
+    check_not_by_year({**known, **others, "x": call.x, "y": call.y}, _BY_YEAR)
     ages = {name: deepcopy(getattr(call, name)) for name in ("x", "y", "i", "since")}
     return Policy(call._replace(**ages), deepcopy(known | others))._checked()
 
 
-def _check_not_by_year(given: Mapping[str, Any]) -> None:
+def check_not_by_year(given: Mapping[str, Any], instead: Mapping[str, str]) -> None:
     """One array alone, with a figure for each year, was most likely meant for one policy."""
     arrays = [
         name
         for name, value in given.items()
         if isinstance(value, list | tuple | range | np.ndarray | pd.Series) and np.ndim(value)
     ]
-    if len(arrays) == 1 and (name := arrays[0]) in _BY_YEAR and given["x"] is not None:
+    if len(arrays) == 1 and (name := arrays[0]) in instead and given["x"] is not None:
         count, is_rate = len(given[name]), name.endswith("growth")
         if count > 1 and (count in (given.get("n"), given.get("pay")) or (is_rate and count > 4)):
             warn(
                 f"{name} has {count} figures, and so makes {count} policies. For one policy that "
-                f"changes by year, use {_BY_YEAR[name]}= in policy(); "
+                f"changes by year, use {instead[name]}= in policy(); "
                 "for several, give x as a list too"
             )
 

@@ -29,7 +29,7 @@ from acttables.frames.model import METHODS, ModelTable
 from acttables.interest.rates.discount import Discount
 from acttables.interest.rates.percent import read_growth
 from acttables.interest.rates.time_value import Rate
-from acttables.policy import Policy
+from acttables.policy import Policy, check_not_by_year
 from acttables.states.lives import UNSAID, InState
 from acttables.values.distribution import Simulated
 from acttables.vocabulary import Fractional, Numbers, OneOrMany, Seed
@@ -57,6 +57,11 @@ class StatePolicy(Policy):
                 isinstance(given[name], Mapping | None),
                 f"{name} is a dict of amounts by state: the states are {model.chain.named()}",
             )
+        sizes = {f"{b} {key!r}": size for b in BENEFITS for key, size in (given[b] or {}).items()}
+        check_not_by_year(
+            given | sizes | {"paid_while": None},
+            dict.fromkeys(["amount", "growth", *sizes], "vary"),
+        )
         table = model.by(method, step, backward=bool(np.all(np.isinf(as_floats("m", given["m"])))))
         call = call._replace(table=table, x=deepcopy(call.x), i=deepcopy(call.i), since=UNSAID)
         return cast(Self, cls(call, deepcopy(given))._checked())
@@ -77,7 +82,7 @@ class StatePolicy(Policy):
             table = cast(ModelTable, call.table).by(
                 method if is_solver else None, step, backward=True
             )
-            call, method = call._replace(table=table), "prospective"
+            call, method = call._replace(table=table), "prospective" if is_solver else method
         terms = self._terms.plus(t=t, premium=self.premium).choosing(state=state, method=method)
         return call.value(reserves.reserve_in_model, terms)
 

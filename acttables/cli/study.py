@@ -85,6 +85,7 @@ def run(given: argparse.Namespace) -> None:
 
 def _expected(given: argparse.Namespace, labels: list[Hashable]) -> Any:
     if not given.expected or (len(given.expected) == 1 and given.expected[0] in labels):
+        require(not (given.pick or given.ultimate), "--pick and --ultimate go with a table")
         return next(iter(given.expected), None)
     require(len(given.expected) == 1 or given.expected_by, "several tables need --expected-by")
     return tables_of("--expected", given.expected, len(given.expected_by), given)

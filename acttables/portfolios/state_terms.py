@@ -76,8 +76,18 @@ class StateTerms(NamedTuple):
                 name not in given,
                 f"{name} is no term of a policy in a model: leave it out, or ignore it",
             )
-        if not any("state" in each for each in (self.columns, self.fixed, *self.products.values())):
+        own = {
+            name for each in (self.columns, self.fixed, *self.products.values()) for name in each
+        }
+        if "state" not in own:
             warn("the policies have no column 'state', so each is taken to be as it was at issue")
+        if "since" in given and "deferred_period" not in own:
+            warn("since is not used: it goes with a deferred_period")
+        for name in (name for name in self.columns if name in self.fixed):
+            warn(
+                f"the column {self.columns[name]!r} gives each policy's {name}, so {name}= serves "
+                "only where it is blank"
+            )
         defaults = dict.fromkeys(_NOT_FOR_MODELS.split()) | {"m": usual_m, "benefit_m": usual_m}
         ours = list(self.columns.values())
         return sources._replace(

@@ -117,6 +117,8 @@ def test_the_command_goes_from_a_file_to_a_workbook(tmp_path, capsys, census, il
     assert "Gompertz law" in at.read(out, pick="Table").act.basis["graduation"]
     assert main(["study", str(path), "--end", END]) == 2
     assert "--target" in capsys.readouterr().err
+    assert main(["study", str(path), "--end", END, "--target", "Death", "--ultimate"]) == 2
+    assert "go with a table" in capsys.readouterr().err
 
 
 def test_charts_draw_the_figures(census, ilt):

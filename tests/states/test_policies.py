@@ -147,6 +147,16 @@ def test_a_books_own_premiums_and_bad_rows(model, book):
         at.value(book.drop(columns="State"), model, annuities={"sick": "Benefit"}, ignore="rest")
 
 
+def test_what_is_not_used_as_it_was_likely_meant_is_warned_of(model, book):
+    for terms in ({"annuities": {"sick": [1, 2, 3]}}, TERMS | {"growth": [0.01, 0.02, 0.03]}):
+        with pytest.warns(at.ActTablesWarning, match="makes 3 policies.* use vary="):
+            model.policy(50, 3, **terms)
+    with pytest.warns(at.ActTablesWarning, match="since is not used"):
+        at.value(book.assign(since=1), model, annuities={"sick": "Benefit"})
+    with pytest.warns(at.ActTablesWarning, match="state= serves only where it is blank"):
+        at.value(book, model, annuities={"sick": "Benefit"}, state="sick")
+
+
 @pytest.mark.parametrize(
     ("work", "message"),
     [
@@ -156,6 +166,14 @@ def test_a_books_own_premiums_and_bad_rows(model, book):
         (lambda m: m.policy(60), "pays nothing"),
         (lambda m: m.policy(60, 5, **TERMS).reserve(6), "after the contract has ended"),
         (lambda m: m.policy(60, 5, **TERMS).reserve(1, "fpt"), "is for one life"),
+        (
+            lambda m: (
+                m.with_basis(method="euler", step=0.1)
+                .policy(60, 5, **TERMS)
+                .reserve(1, "fpt", step=0.5)
+            ),
+            "is for one life",
+        ),
         (lambda m: m.policy(60, 5, deferred_period=13, **TERMS), "is in years"),
         (lambda m: m.a_x(60, while_in="dead"), "no one leaves 'dead'"),
         (lambda m: m.A_x(60, into="healthy", out_of="dead"), "no move from 'dead' into 'healthy'"),
@@ -183,6 +201,7 @@ def test_a_books_own_premiums_and_bad_rows(model, book):
         ),
         (lambda _: at.Lives(*[at.load("ilt")] * 3).p_xy(60, 60), "this is for two lives"),
         (lambda _: at.Lives(*[at.load("ilt")] * 3).survival([60, 60]), "3 tables, and 2 ages"),
+        (lambda _: at.Lives(at.load("ilt")).survival({60: 1, 65: 2}), "ages is a list"),
     ],
 )
 def test_bad_input_is_named(model, work, message):
