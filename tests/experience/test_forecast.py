@@ -55,6 +55,8 @@ def test_given_rates_go_by_their_labels_and_are_no_scale(model):
         model.table(2025, rates=model.lower.rename(columns=lambda year: year + 1))
     with pytest.raises(at.ActTablesError, match=r"pass its \.scale"):
         table.act.period(2020).act.generational(model.rates, base_year=2020, year=2025)
+    with pytest.raises(at.ActTablesError, match="not of its improvement"):
+        table.act.period(2020).act.project(table, base_year=2020, year=2025)
 
 
 def test_the_human_mortality_databases_files(tmp_path):

@@ -84,7 +84,7 @@ def scale_of(scale: Improvement) -> Scale:
         require(rate.ndim == 0, "a scale needs its ages: give a Series or a frame indexed by age")
         return Scale(0, None, rate.reshape(1, 1))
     frame = pd.DataFrame(scale)
-    kind = frame.attrs.get("acttables", {}).get("kind", "scale")
+    kind = scale.attrs.get("acttables", {}).get("kind", "scale")
     require(kind != "generational", "scale is a table of mortality, and not of its improvement")
     require(kind != "forecast", "scale is a forecast's rates, and not their fall: pass its .scale")
     ages = stated_ages(frame)
