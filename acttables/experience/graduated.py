@@ -170,7 +170,8 @@ class Graduation:
     def _sheets(self) -> dict[str, pd.DataFrame]:
         sheets = {"Graduation": self.frame, "Tests": self.tests}
         if self.parameters is not None:
-            sheets["Parameters"] = self.parameters.rename_axis("parameter")
+            named = self.parameters.rename_axis("parameter")
+            sheets["Parameters"] = self._described(named, "Parameters of the graduation")
         return sheets
 
     def _by_age(self, picks: dict[str, int | None]) -> Floats:

@@ -113,6 +113,16 @@ def test_the_table_closes_smoothly_and_keeps_its_fit_in_a_file(tmp_path, data):
     )
 
 
+def test_a_laws_small_parameters_show_their_digits(tmp_path):
+    ages = np.arange(50, 90)
+    deaths = 1e6 * 1.25e-5 * 1.1 ** (ages + 0.5)
+    fit = at.graduate(pd.DataFrame({"age": ages, "deaths": deaths, "exposure": 1e6}), at.Gompertz)
+    fit.to_excel(tmp_path / "fit.xlsx")
+    shown = at.read(tmp_path / "fit.xlsx", pick="Parameters").act.style().to_html()
+    assert ">0.0000125000<" in shown
+    assert "Parameters of the graduation" in shown
+
+
 def test_the_tests_by_hand():
     data = pd.DataFrame({"age": range(6), "deaths": [110, 120, 90, 80, 105, 95], "exposure": 1e4})
     tests = at.graduate(data, at.ConstantForce).tests
