@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 _PACKAGE = str(Path(__file__).parent / "_")[:-1]
+_CLOSE = 0.7
+"""How alike a name must be to be suggested. "certain" and "rating" have 0.62."""
 
 
 class ActTablesError(ValueError):
@@ -79,7 +81,8 @@ def choose(what: str, given: Hashable, known: Iterable[str]) -> str:
 
     from difflib import get_close_matches
 
-    nearest = get_close_matches(spelling, spellings, n=1, cutoff=0.5)
+    nearest = get_close_matches(spelling, spellings, n=1, cutoff=_CLOSE)
+    nearest = nearest or [each for each in spellings if sorted(each) == sorted(spelling)]
     hint = f"did you mean {spellings[nearest[0]]!r}? Choose" if nearest else "choose"
     raise ActTablesError(f"unknown {what} {given!r}: {hint} from {', '.join(names)}")
 

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from acttables.arrays import Floats, Real, Values
+from acttables.arrays.arguments import as_floats
 from acttables.contracts import cash_values, reserves
 from acttables.contracts.contract import TERMS
 from acttables.contracts.expenses import Expenses
@@ -19,7 +20,7 @@ from acttables.contracts.experience import PERIODS, Experience, by_year, life_wi
 from acttables.contracts.insured import Insured, OnLives, insured
 from acttables.contracts.items import Contract
 from acttables.contracts.loss import Loss, policy_loss
-from acttables.contracts.patterns import pattern_of, term_of
+from acttables.contracts.patterns import ByYear, check_multiplied, pattern_of, term_of
 from acttables.contracts.profit import Assumed, Reserves, asset_shares, zeroised
 from acttables.contracts.schedule import schedule
 from acttables.contracts.two_lives import Couple, Cover
@@ -31,12 +32,13 @@ from acttables.interest.rates.discount import Discount
 from acttables.interest.rates.level import single_rate
 from acttables.interest.rates.time_value import Rate, TimeValue
 from acttables.mortality.life import Life
-from acttables.states.lives import InState
 from acttables.vocabulary import Fractional, Numbers, OneOrMany, ReserveMethod, State, Yearly
 from acttables.wording.basis import Lines
 from acttables.wording.policy import assumptions_of, name_of, terms_of
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from acttables.profit_test import ProfitTest
     from acttables.workings.explaining import ExplainPolicy
 
@@ -47,6 +49,9 @@ _BY_YEAR = {
     "premium": "premium_vary",
     "premium_growth": "premium_vary",
 }
+
+_SUM_ASSURED = 50_000
+"""An amount as large as this is more likely the whole cover than one year's fall in it."""
 
 
 class _TwoTables(Protocol):
@@ -209,7 +214,7 @@ class Policy:
         expected = Assumed(
             self._with(expenses=costs)._parts[0],
             held._parts[1],
-            actual._replace(lapse=0 * actual.lapse, earned=held._parts[2]),
+            actual._replace(lapse=0 * actual.lapse, surrender=np.zeros(1), earned=held._parts[2]),
             0.0,
         )
         met = Assumed(
@@ -262,6 +267,12 @@ class Policy:
         )
         changes = {"premium": self.premium} | ({} if expenses is None else {"expenses": expenses})
         return replace(self, _call=call, _arguments={**self._arguments, **changes})._checked()
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+        """A chart of the reserve at each anniversary. It needs the extra "plot"."""
+        from acttables.display.charts import plot
+
+        return plot(self.schedule(), ax=ax)
 
     def to_excel(self, path: str | os.PathLike[str]) -> None:
         """Write a calculator: change its inputs in Excel, and the premium and reserves follow.
@@ -346,12 +357,14 @@ class Policy:
             own = policy._with(premium=P) if moves else policy
             if how in reserves.MODIFIED:
                 own = policy._with(premium=None, **{"expenses": None} if how == "fpt" else {})
-            has_states = isinstance(own._parts[1], Cover | InState)
-            return lambda state, t: np.asarray(
-                own.reserve(t, how, state=cast(State, state) if has_states else None)
-            )
+            return partial(own._held_in, method=how)
 
         return at_premium
+
+    def _held_in(self, state: str, t: Floats, method: ReserveMethod) -> Floats:
+        """At the end of a profit test's periods."""
+        has_states = isinstance(self._parts[1], Cover)
+        return np.asarray(self.reserve(t, method, state=cast(State, state) if has_states else None))
 
     def _given_up(
         self,
@@ -424,7 +437,34 @@ def policy_of(call: Call, terms: Mapping[str, Any], **others: Any) -> Policy:
         others["n"] = term_of(others.get("n"), known.get("plan"), known["vary"])
     check_not_by_year({**known, **others, "x": call.x, "y": call.y}, _BY_YEAR)
     ages = {name: deepcopy(getattr(call, name)) for name in ("x", "y", "i", "since")}
-    return Policy(call._replace(**ages), deepcopy(known | others))._checked()
+    policy = Policy(call._replace(**ages), deepcopy(known | others))._checked()
+    amount = known.get("amount", 1)
+    check_size_of_cover(known.get("vary"), others.get("n"), amount)
+    if others.get("premium") is not None:
+        premium = _largest(others["premium"])
+        check_multiplied("premium_vary", known.get("premium_vary"), "premium", premium)
+    return policy
+
+
+def check_size_of_cover(
+    vary: str | ByYear | None, n: Numbers | None, amount: Numbers | Mapping[str, Numbers]
+) -> None:
+    """`vary` multiplies the amount, where a user may have meant it to start from there."""
+    if vary is None:
+        return
+    check_multiplied("vary", vary, "amount", largest := _largest(amount))
+    if str(vary).casefold() == "decreasing" and n is not None and largest >= _SUM_ASSURED:
+        years = _largest(n)
+        if years * largest >= 20 * _SUM_ASSURED:
+            warn(
+                f"vary='decreasing' and amount multiply, so the benefit starts at {years:g} times "
+                f"{largest:,.0f}. For one that starts at that sum, divide amount by the term"
+            )
+
+
+def _largest(given: Numbers | Mapping[str, Numbers]) -> float:
+    each = given.values() if isinstance(given, Mapping) else [given]
+    return max(float(np.max(np.nan_to_num(as_floats("amount", n)), initial=0)) for n in each)
 
 
 def check_not_by_year(given: Mapping[str, Any], instead: Mapping[str, str]) -> None:

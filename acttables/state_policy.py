@@ -20,7 +20,7 @@ from acttables.contracts.insured import Insured, insured, states_of
 from acttables.contracts.loss import Loss
 from acttables.contracts.patterns import pattern_of
 from acttables.contracts.schedule import schedule_in_model
-from acttables.contracts.several_states import BENEFITS
+from acttables.contracts.several_states import BENEFITS, then_due
 from acttables.contracts.simulation import losses
 from acttables.errors import ActTablesError, require
 from acttables.frames.basis import KEY
@@ -29,10 +29,10 @@ from acttables.frames.model import METHODS, ModelTable
 from acttables.interest.rates.discount import Discount
 from acttables.interest.rates.percent import read_growth
 from acttables.interest.rates.time_value import Rate
-from acttables.policy import Policy, check_not_by_year
+from acttables.policy import Policy, check_not_by_year, check_size_of_cover
 from acttables.states.lives import UNSAID, InState
 from acttables.values.distribution import Simulated
-from acttables.vocabulary import Fractional, Numbers, OneOrMany, Seed
+from acttables.vocabulary import Fractional, Numbers, OneOrMany, ReserveMethod, Seed
 from acttables.wording.basis import Lines
 from acttables.wording.policy import model_name_of, model_terms_of
 
@@ -64,7 +64,9 @@ class StatePolicy(Policy):
         )
         table = model.by(method, step, backward=bool(np.all(np.isinf(as_floats("m", given["m"])))))
         call = call._replace(table=table, x=deepcopy(call.x), i=deepcopy(call.i), since=UNSAID)
-        return cast(Self, cls(call, deepcopy(given))._checked())
+        policy = cls(call, deepcopy(given))._checked()
+        check_size_of_cover(given["vary"], given["n"], sizes | {"amount": given["amount"]})
+        return cast(Self, policy)
 
     def reserve(  # type: ignore[override]
         self,
@@ -132,7 +134,7 @@ class StatePolicy(Policy):
                     :, 0
                 ]
 
-            mean = float(reserves.prospective(policy, lives, discount, t, premium))
+            mean = float(reserves.just_before(policy, lives, discount, t, premium))
             return Simulated(draw(count, generator), mean, draw)
 
         terms = self._terms.plus(t=t, premium=self.premium).choosing(state=state)
@@ -193,6 +195,12 @@ class StatePolicy(Policy):
         require(np.any(self._arguments["deferred_period"]), "since goes with a deferred_period")
         not_negative("since", np.nan_to_num(as_floats("since", since)))
         return self._call._replace(since=since)
+
+    def _held_in(self, state: str, t: Floats, method: ReserveMethod) -> Floats:
+        """A period pays what is due in arrears at its end, so nothing is held for that."""
+        policy, lives, _ = self._parts
+        paid = then_due(policy, cast(InState, lives).now_in(state), t)
+        return np.asarray(self.reserve(t, cast(Any, method), state=state) - paid)
 
     def _met(self, mortality: Any) -> Insured:
         return (self if mortality is None else self.on(mortality))._parts[1]

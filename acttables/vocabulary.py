@@ -62,6 +62,7 @@ DayCount = Literal[
     "actual/actual",
     "actual/actual ISDA",
 ]
+AsAt = Literal["valuation", "issue"]
 AgeRule = Literal["last", "nearest", "next", "exact"]
 
 TwoLives = Literal["joint", "last"]

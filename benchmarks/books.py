@@ -6,6 +6,7 @@ Each figure is the range over several rounds, in each of which the two sides tak
 import subprocess
 import sys
 import tempfile
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
@@ -20,6 +21,7 @@ COUNT, DATE = 1_000_000, pd.Timestamp("2025-12-31")
 ILT = at.load("ilt", i=0.06)
 PER_MILLE = [0, *(1000 * ILT.loc[:120, "qx"]), 1000]
 COSTS = at.Expenses(initial=200, renewal=20, initial_pct=0.5, renewal_pct=0.05, claim=50)
+CURVE = at.Curve.spot(0.04 - 0.02 * np.exp(-np.arange(1, 51) / 8))
 
 
 @cache
@@ -84,11 +86,16 @@ def cash_flows():
     against_the_loop("  by month", partial(flows, every="month"), "none")
 
 
-def dates():
+@cache
+def birth_and_issue():
     random = np.random.default_rng(1)
     issue = DATE - pd.to_timedelta((book()["duration"] * 365.25).round(), unit="D")
     days = (book()["age"] * 365.25).round() + random.integers(2, 364, COUNT)
-    given = {"birth": issue - pd.to_timedelta(days, unit="D"), "issue": issue}
+    return {"birth": issue - pd.to_timedelta(days, unit="D"), "issue": issue}
+
+
+def dates():
+    given = birth_and_issue()
     cases = {"dates of birth and issue": given}
     for pattern in ("%Y-%m-%d", "%d/%m/%Y"):
         written = {name: column.dt.strftime(pattern) for name, column in given.items()}
@@ -98,6 +105,27 @@ def dates():
         work = partial(ILT.act.value, dated, valuation_date=DATE, age_rule="last")
         found = ratios(work, partial(ILT.act.value, book()))
         report(f"{label}: time over that by durations", found, "at most 2")
+
+
+def today():
+    """By dates of birth and issue, on the premiums charged, as at the valuation date."""
+    dated = book().drop(columns=["age", "duration"]).assign(**birth_and_issue())
+    dated["premium"] = dated["amount"] / dated["term"] / 2
+    basis = {"valuation_date": DATE, "age_rule": "last", "columns": {"premium": "premium"}}
+    basis |= {"basis_at": "valuation", "amounts_at": "valuation"}
+    level = partial(ILT.act.value, dated, **basis)
+    value = partial(level, i=CURVE)
+    few = dated.sample(90, random_state=0)  # so few are summed one by one
+    summed = ILT.act.value(few, i=CURVE, **basis)
+    assert np.allclose(value().loc[few.index], summed, rtol=1e-10, atol=1e-6)
+    against_the_loop("value, dated and charged, on a curve from today", value, 2)
+    against_the_loop("  with claims paid at once", partial(value, benefit_m=np.inf), "none")
+    rising = partial(value, growth=0.03, expenses=replace(COSTS, inflation=0.03))
+    against_the_loop("  with growth, and expenses that inflate", rising, "none")
+    against_the_loop("  at a level rate", level, "none")
+    some = partial(ILT.act.cashflows, dated[: COUNT // 20], **basis)
+    found = ratios(partial(some, i=CURVE), some, 3)
+    report("cashflows of 50,000 on that curve: time over a level rate's", found, "none")
 
 
 def unlike():
@@ -137,7 +165,7 @@ def command():
 
 
 def main():
-    for part in (values, cash_flows, dates, unlike, command):
+    for part in (values, cash_flows, dates, today, unlike, command):
         if not sys.argv[1:] or part.__name__ in sys.argv[1:]:
             part()
 

@@ -106,6 +106,13 @@ def slices(count: int, size: int) -> Iterator[slice]:
     return (slice(start, min(start + size, count)) for start in range(0, count, size))
 
 
+def split_by(labels: Array) -> list[Ints]:
+    """The places that have each label, from the lowest label up."""
+    small = labels.astype(np.int16) if labels.max() < 2**15 else labels
+    order = np.argsort(small, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(small[order])) + 1)
+
+
 def over_blocks(work: Callable[[slice], None], count: int, size: int) -> None:
     """`work` on each run of `size` cases. Many runs are shared among threads, as NumPy allows."""
     runs = list(slices(count, size))

@@ -29,7 +29,8 @@ READING = {
 
 _ADVICE = re.compile(
     r"\b(per|given|rows|close|errors|plan|duration|first_age|age|qx|lx|products|sheet|ignore|fractional"
-    r"|years|base_year|trend|target|age_rule|period|weight|expected_by)"
+    r"|years|base_year|trend|target|age_rule|period|weight|expected_by|basis_at|amounts_at|partial"
+    r"|rating|extra_force|age_shift)"
     r"=('?)([\w.]*)\2"
 )
 _PHRASES = {
@@ -45,6 +46,11 @@ _PHRASES = {
     "at.catalog('words of its name')": "acttables list WORDS",
     "at.audit lists": "acttables audit lists",
     "with .act.with_basis(year=...)": "with --year, or by dates of birth or issue",
+    "give it one with .act.with_basis(i=...)": "give it one with --priced-at",
+    "set at i=": "set at --i",
+    "loaded for expenses=": "loaded for --expense",
+    "as priced_expenses=": "with --priced-expense",
+    "is at.Expenses()": "is --priced-expense renewal=0",
     "priced_on": "--priced-on",
 }
 

@@ -21,11 +21,19 @@ import numpy as np
 
 from acttables.arrays import Real
 from acttables.arrays.checks import frequency, not_negative, whole_periods
-from acttables.arrays.snapping import NEAR, is_whole
+from acttables.arrays.snapping import NEAR, ceil, is_whole
 from acttables.contracts.bonus import Bonus
 from acttables.contracts.expenses import Expenses, as_expenses
 from acttables.contracts.items import Contract, Item, Role
-from acttables.contracts.patterns import Pattern, amounts_of, running_total, shaped
+from acttables.contracts.patterns import (
+    MONEY,
+    Pattern,
+    amounts_of,
+    premiums_of,
+    running_total,
+    shaped,
+    years_paid,
+)
 from acttables.errors import ActTablesError, choose, require, show, warn
 from acttables.interest.annuities.varying import Amounts
 from acttables.values.benefits import last_amount
@@ -126,9 +134,8 @@ def contract(
 
     end = defer + n
     pay = _premium_term(kind, pay, defer, end, times)
-    paid = amounts_of("premium_vary", premium_vary, premium_growth, pay, may_step=False)
+    premiums = premiums_of(times, pay, premium_vary, premium_growth)
     amounts = amounts_of("vary", vary, growth, n, may_step=kind != "annuity")
-    premiums = Stream(Annuity(times, amounts=paid), term=pay)
     benefits = _benefits(kind, defer, n, benefit_times, claims, on_survival)
     items = [Item("premium", premiums, per_premium=-1.0, role="premiums")]
     items += [shaped(benefit, amounts, n, maturity) for benefit in benefits]
@@ -148,7 +155,7 @@ def contract(
     unusual = {
         "a benefit that varies": not amounts.is_level,
         "a bonus": bonus is not None,
-        "a premium that varies": not paid.is_level,
+        "a premium that varies": not premiums.payments.amounts.is_level,
         "a refund of premiums": bool(refunded),
         "deferred cover": bool(np.any(defer)),
         "an amount that goes by cause": None not in claims and bool(claims),
@@ -170,7 +177,7 @@ def _check_maturity(maturity: Real, kind: str, amount: Real | Mapping[str, Real]
 
 
 def _check_per_amount(amounts: Amounts) -> None:
-    if np.max(amounts.at(0.0)) >= 100:
+    if np.max(amounts.at(0.0)) >= MONEY:
         warn(
             "expenses per amount go by amount=, which vary multiplies, and vary looks like money: "
             "give the sum insured as amount, and vary as shares of it"
@@ -217,7 +224,8 @@ def _premium_term(kind: str, pay: Real | None, defer: Real, end: Real, m: float)
             f"an annuity with no deferral is bought by a single premium, so m={show(m)} "
             "needs pay or defer; the annuity's own frequency is benefit_m",
         )
-        pay = np.where(defer > 0, defer, 1.0)
+        # Premiums run through the deferral, which need not end on one of their dates.
+        pay = np.where(defer > 0, defer if m == math.inf else ceil(defer * m) / m, 1.0)
     else:
         pay = end
     whole_periods("pay", pay, m)
@@ -271,7 +279,7 @@ def _refund(
     """Premiums returned without interest: on death before `until`, or on survival to it."""
     pay = premiums.term
     require(
-        pay <= until + NEAR,
+        (pay <= until + NEAR) | (pay - 1 / premiums.payments.m < until - NEAR),
         "an annuity refunds premiums only until it begins, "
         "so pay={pay} must lie within defer={defer}",
         pay=pay,
@@ -287,9 +295,11 @@ def _refund(
             "with refund='death', defer={defer} must be a whole number of benefit periods",
             defer=defer,
         )
-    afterwards = Stream(claim, 0.0, np.where(np.isfinite(pay), until, 0), paid_in_all)
+    while_paying = Stream(claim._replace(amounts=paid_so_far), term=np.minimum(pay, until))
+    ends = np.isfinite(pay)
+    afterwards = Stream(claim, term=np.where(ends, until, 0.0), skip=np.where(ends, pay, 0.0))
     return [
-        Item("death", Stream(claim._replace(amounts=paid_so_far), term=pay), per_premium=1.0),
+        Item("death", while_paying, per_premium=1.0),
         Item("death", afterwards, per_premium=paid_in_all),
     ]
 
@@ -303,7 +313,8 @@ def expense_items(
     amount: Real,
 ) -> list[Item]:
     first_year = premiums._replace(term=np.minimum(premiums.term, 1.0))
-    later_years = Stream(Annuity(), term=premiums.term if costs.while_paying else end, skip=1.0)
+    every_year = years_paid(premiums) if costs.while_paying else Stream(Annuity(), term=end)
+    later_years = every_year._replace(skip=1.0)
     role: Role = "premiums" if costs.while_paying else "policy"
     initial = costs.initial + costs.initial_per_amount * amount
     renewal = costs.renewal * (not costs.inflation) + costs.renewal_per_amount * amount
@@ -333,6 +344,7 @@ def _inflated(flow: Stream | Lump, cost: float, rising: Amounts) -> Item:
     if rising.is_level:
         return Item("expenses", flow, cost)
     if isinstance(flow, Lump):
-        return Item("expenses", flow, cost * last_amount(rising, flow.time))
-    later = flow._replace(payments=flow.payments._replace(amounts=rising))
-    return Item("expenses", later, cost * np.exp(rising.log_growth * flow.start))
+        return Item("expenses", flow, cost * last_amount(rising, flow.time), inflates=True)
+    amounts = flow.payments.amounts._replace(log_growth=rising.log_growth)
+    later = flow._replace(payments=flow.payments._replace(amounts=amounts))
+    return Item("expenses", later, cost * np.exp(rising.log_growth * flow.start), inflates=True)

@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 import numpy as np
 import pandas as pd
 
-from acttables.arrays import Floats, Real
+from acttables.arrays import Floats, Ints, Real
 from acttables.arrays.arguments import as_floats, in_order
 from acttables.arrays.snapping import NEAR, ceil, floor
 from acttables.contracts.insured import Insured
@@ -34,7 +34,8 @@ def period_name(every: str) -> str:
 class Experience(NamedTuple):
     """`surrender` is money, or it `is_share` of the reserve. `listed` has the lists' lengths.
 
-    `lapse` has a row for each of the `lapse_ages` at issue, if it goes by them.
+    `lapse` has a row for each of the `lapse_ages` at issue, if it goes by them. In a book,
+    `own_lapse` and `own_surrender` may take their places, with a row for each policy.
     """
 
     every: int
@@ -44,6 +45,8 @@ class Experience(NamedTuple):
     earned: Discount | None
     listed: dict[str, int]
     lapse_ages: Floats | None = None
+    own_lapse: Floats | None = None
+    own_surrender: Floats | None = None
 
     @classmethod
     def of(
@@ -61,8 +64,6 @@ class Experience(NamedTuple):
         )
         paid = by_year("surrender", 0 if surrender is None else surrender)
         ages, rates = _lapses(0 if lapse is None else lapse)
-        if paid.any() and not rates.any():
-            warn("surrender= is not used, since there are no lapses: give lapse= too")
         listed = {
             n: len(each)
             for n, each in given.items()
@@ -70,14 +71,32 @@ class Experience(NamedTuple):
         }
         return cls(every, rates, paid, is_share, _earning(earned), listed, ages)
 
+    @property
+    def most_lapsing(self) -> float:
+        return float((self.lapse if self.own_lapse is None else self.own_lapse).max())
+
+    @property
+    def most_paid(self) -> float:
+        return float((self.surrender if self.own_surrender is None else self.own_surrender).max())
+
+    def of_policies(self, rows: Ints) -> "Experience":
+        lapse, paid = (
+            None if own is None else own[rows] for own in (self.own_lapse, self.own_surrender)
+        )
+        return self._replace(own_lapse=lapse, own_surrender=paid)
+
     def check_for(self, years: float, amount: float) -> None:
         for name, count in self.listed.items():
             require(count <= ceil(years), f"{name} has figures for {count} years, of {years:g}")
-        if not self.is_share and 0 < self.surrender.max() <= 1 and amount >= 100:
+        if self.most_paid and not self.most_lapsing:
+            warn("surrender= is not used, since there are no lapses: give lapse= too")
+        if not self.is_share and 0 < self.most_paid <= 1 and amount >= 100:
             warn("surrender is taken as money: for a share of the reserve, write it as '90%'")
 
     def lapsing(self, start: Floats, end: Floats, x: Real) -> Floats:
         """The share of the survivors that leave at the end of each period, of those issued at x."""
+        if self.own_lapse is not None:
+            return np.asarray(1 - (1 - self.own_lapse) ** (end - start))
         turn = np.minimum(floor(start) + 1, end)
         ages = np.zeros(1) if self.lapse_ages is None else self.lapse_ages
         require(
@@ -93,7 +112,7 @@ class Experience(NamedTuple):
         )
 
     def paid(self, start: Floats, reserve: Floats) -> Floats:
-        each = in_years(self.surrender, start)
+        each = in_years(self.surrender, start) if self.own_surrender is None else self.own_surrender
         return each * np.maximum(reserve, 0.0) if self.is_share else each
 
 

@@ -3,10 +3,13 @@
 import math
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from acttables.arrays import Real
+from acttables.arrays.snapping import NEAR, ceil
 from acttables.contracts.expenses import Expenses
 from acttables.states.lives import Trigger
-from acttables.values.payments import Insurance
+from acttables.values.payments import Annuity, Insurance
 from acttables.values.summation import Lump, Stream
 
 Account = Literal["premium", "expenses", "death", "survival"]
@@ -17,6 +20,7 @@ class Item(NamedTuple):
     """An outgo of `fixed + per_premium * P` times a flow. Premiums are a negative outgo.
 
     On two lives, the `role` says whose survival it hangs on. In a model, it is paid `on` states.
+    An expense that `inflates` is at the prices of the first year.
     """
 
     account: Account
@@ -25,6 +29,7 @@ class Item(NamedTuple):
     per_premium: Real = 0.0
     role: Role = "benefit"
     on: Trigger | None = None
+    inflates: bool = False
 
     def size(self, premium: Real) -> Real:
         return self.fixed + self.per_premium * premium
@@ -51,6 +56,23 @@ class Contract(NamedTuple):
     plan: str
     unusual: tuple[str, ...] = ()
     floor: float = -math.inf
+
+    def paid_up(self) -> "Contract":
+        """Without its premiums, and the expenses that go with them."""
+        return self._replace(items=tuple(item for item in self.items if item.role != "premiums"))
+
+    def needs_premium_until(self) -> Real:
+        """The last time at which anything that is still to be paid goes by the premium."""
+        last: Real = -1.0
+        for item in (item for item in self.items if np.any(item.per_premium)):
+            flow = item.flow
+            if isinstance(flow, Lump):
+                last = np.maximum(last, flow.time)
+            elif isinstance(flow.payments, Annuity) and (m := flow.payments.m) < math.inf:
+                last = np.maximum(last, flow.start + (ceil(flow.term * m) - 1) / m)
+            else:
+                last = np.maximum(last, flow.start + flow.term - 2 * NEAR)
+        return last + NEAR
 
     def net(self) -> "Contract":
         items = tuple(item for item in self.items if item.account != "expenses")

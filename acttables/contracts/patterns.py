@@ -11,9 +11,10 @@ from acttables.arrays import Real
 from acttables.arrays.arguments import as_floats, in_order
 from acttables.arrays.snapping import ceil
 from acttables.contracts.items import Item
-from acttables.errors import ActTablesError, choose, require
+from acttables.errors import ActTablesError, choose, require, warn
 from acttables.interest.annuities.varying import Amounts, Listed, amounts_for
 from acttables.values.benefits import last_amount
+from acttables.values.payments import Annuity
 from acttables.values.summation import Lump, Stream
 from acttables.vocabulary import Argument, Numbers, Vary
 
@@ -42,6 +43,9 @@ Pattern: TypeAlias = Vary | pd.DataFrame | ByYear
 
 _LIFETIME = 1000
 """Years enough for any premiums that run for life."""
+
+MONEY = 100
+"""A figure as large as this is more likely a sum of money than a multiple of one."""
 
 
 def pattern_of(name: str, vary: Pattern | None) -> str | ByYear | None:
@@ -97,6 +101,37 @@ def amounts_of(
     )
     listed = Listed(np.array(pattern.amounts + (0.0,) * pattern.is_loan))
     return amounts_for(None, 1, growth, n)._replace(listed=listed, steps=pattern.steps)
+
+
+def premiums_of(m: float, pay: Real, vary: Pattern | None, growth: Real) -> Stream:
+    """Of 1 a year, times `vary`. A list that ends in nothing stops them, as `pay` does."""
+    amounts = amounts_of("premium_vary", vary, growth, pay, may_step=False)
+    if amounts.listed is not None and amounts.listed.by_year.any():
+        by_year = np.trim_zeros(amounts.listed.by_year, "b")
+        if by_year.size < amounts.listed.by_year.size:
+            pay = np.minimum(pay, float(by_year.size))
+        amounts = amounts._replace(listed=None if np.all(by_year == 1) else Listed(by_year))
+    return Stream(Annuity(m, amounts=amounts), term=pay)
+
+
+def years_paid(premiums: Stream) -> Stream:
+    """1 at the start of each year in which a premium falls due."""
+    listed = premiums.payments.amounts.listed
+    is_due = None if listed is None or listed.by_year.all() else Listed(np.sign(listed.by_year))
+    return Stream(Annuity(amounts=Amounts(listed=is_due)), term=premiums.term)
+
+
+def is_in_money(vary: str | ByYear | None) -> bool:
+    return isinstance(vary, ByYear) and max(vary.amounts) >= MONEY
+
+
+def check_multiplied(name: str, vary: str | ByYear | None, size: str, largest: float) -> None:
+    """A pattern that is in money already is multiplied by its amount all the same."""
+    if isinstance(vary, ByYear) and min(first := max(vary.amounts), largest) >= MONEY:
+        warn(
+            f"{name} and {size} multiply, and both look like money: {first:,.0f} times "
+            f"{largest:,.0f} is {first * largest:,.0f}. Give {size}=1, or give {name} as shares"
+        )
 
 
 def shaped(benefit: Item, amounts: Amounts, n: Real, maturity: Real | None) -> Item:

@@ -10,6 +10,7 @@ from acttables.arrays.checks import not_negative
 from acttables.arrays.snapping import NEAR
 from acttables.contracts.insured import Insured, alive, in_state, insured, worth
 from acttables.contracts.items import Contract, Item
+from acttables.contracts.several_states import then_due
 from acttables.contracts.two_lives import Couple, Cover
 from acttables.errors import ActTablesError, choose, require, warn
 from acttables.interest.rates.discount import Discount
@@ -67,7 +68,12 @@ def reserve_in_model(
         f"method={method!r} is for one life: this reserve goes by state",
     )
     check_duration(policy, now, t)
-    return prospective(policy, now, discount, t, premium)
+    return just_before(policy, now, discount, t, premium)
+
+
+def just_before(policy: Contract, lives: InState, discount: Discount, t: Real, P: Real) -> Real:
+    """A model's reserve, with any payment in arrears that falls due at t."""
+    return prospective(policy, lives, discount, t, P) + then_due(policy, lives, t)
 
 
 def reserve_of(
@@ -250,18 +256,15 @@ def commissioners_premiums(
             "method='crvm' is defined for level life insurance bought by level premiums, "
             f"and not for {words}: use another method"
         )
-    require(
-        (policy.premiums.term > 1 + NEAR) & (life.horizon() > 1 + NEAR),
-        "method='crvm' is not defined for a single premium: it needs one after the first year, "
-        "but pay={pay}",
-        pay=np.minimum(policy.premiums.term, life.horizon()),
-    )
     net, (cover,) = policy.net(), (item for item in policy.items if item.account == "death")
     anniversaries = Stream(Annuity(), term=policy.premiums.term, skip=1.0)
     c = cover.fixed * present_value(cover.flow, life, discount, until=1.0)
-    b = (_benefits(net, life, discount, 0.0, 0.0) - c) / present_value(
-        anniversaries, life, discount
-    )
+    later = present_value(anniversaries, life, discount)
+    if not np.any(later):
+        return c, c, c
+    # With no premium after the first year, there is nothing to repay an allowance from.
+    rest = _benefits(net, life, discount, 0.0, 0.0) - c
+    b = np.where(later > 0, rest / np.where(later > 0, later, 1.0), c)
     try:
         life.check_known(math.inf)
     except ActTablesError as error:

@@ -9,7 +9,8 @@ from acttables.arrays.snapping import NEAR, ceil
 from acttables.contracts.insured import alive, in_state, insured, states_of, worth
 from acttables.contracts.items import Account, Contract
 from acttables.contracts.profit import ACCOUNTS, Periods
-from acttables.contracts.reserves import premium_charged, prospective
+from acttables.contracts.reserves import just_before, premium_charged, prospective
+from acttables.contracts.several_states import then_due
 from acttables.contracts.two_lives import Couple, Cover
 from acttables.errors import require
 from acttables.interest.rates.discount import NO_INTEREST, Discount
@@ -102,7 +103,8 @@ def schedule_in_model(
 
     opening + premium - expenses - survival benefit - claims + interest = Σ p_k reserve_k
     """
-    states = states_of(lives._replace(state=lives.start))
+    names = states_of(lives._replace(state=lives.start))
+    states = {name: lives.now_in(name) for name in names}
     name = lives.chain.states[int(lives.state)]
     require(name in states, f"the policy is not in force in the state {name!r}")
     j, periods = (
@@ -113,18 +115,21 @@ def schedule_in_model(
     # A maturity is among the last year's payments, so nothing is held for it afterwards.
     is_over = end > policy.end - NEAR
     closing = {
-        k: prospective(policy, each, discount, end, P) * ~is_over for k, each in states.items()
+        k: just_before(policy, each, discount, end, P) * ~is_over for k, each in states.items()
     }
     opening = prospective(policy, lives, discount, start, P) + 0 * start
+    # A payment in arrears on an anniversary is in that day's reserve, and so in the next year.
+    paid = {account: outgo[j] for account, outgo in periods.outgo.items()}
+    for account in ("survival", "expenses"):
+        own = policy._replace(items=tuple(i for i in policy.items if i.account == account))
+        owing = [then_due(own, each, end) * ~is_over for each in states.values()]
+        paid[account] += then_due(own, lives, start) - np.sum(periods.moves[j] * owing, axis=0)
     return {
         "age": lives.age + start,
         "qx": np.maximum(1 - periods.moves[j].sum(axis=0), 0.0),
-        "opening_reserve": opening,
-        "premium": 0.0 - periods.outgo["premium"][j],
-        **{
-            ACCOUNTS[account]: periods.outgo[account][j]
-            for account in ("expenses", "survival", "death")
-        },
+        "opening_reserve": opening + then_due(policy, lives, start),
+        "premium": 0.0 - paid["premium"],
+        **{ACCOUNTS[account]: paid[account] for account in ("expenses", "survival", "death")},
         "interest": opening * (periods.growth - 1) - periods.earning[j],
         "reserve": closing[name],
         **{f"p_{k}": chances for k, chances in zip(states, periods.moves[j], strict=True)},

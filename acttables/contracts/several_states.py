@@ -10,14 +10,17 @@ import numpy as np
 from acttables.arrays import Floats, Mask, Real
 from acttables.arrays.arguments import as_flag, as_float
 from acttables.arrays.checks import frequency, not_negative, whole_periods
-from acttables.arrays.snapping import NEAR
+from acttables.arrays.snapping import NEAR, floor, is_whole
 from acttables.contracts.contract import expense_items
 from acttables.contracts.expenses import Expenses, as_expenses
 from acttables.contracts.items import Contract, Item
 from acttables.contracts.patterns import Pattern, amounts_of
-from acttables.errors import require
+from acttables.errors import require, warn
+from acttables.interest.annuities.varying import Amounts
 from acttables.states.chain import Chain
 from acttables.states.lives import InState, Reach, Trigger
+from acttables.states.summation import chances, staying
+from acttables.values.benefits import last_amount
 from acttables.values.payments import Annuity, Insurance
 from acttables.values.summation import Lump, Stream
 
@@ -86,9 +89,8 @@ def in_model(
         paid.append(Item("death", stream, size, on=on_moves(chain, one, other)))
     for state, size in benefits["maturity"].items():
         require(np.isfinite(end), "a maturity needs a term n")
-        paid.append(
-            Item("survival", Lump(end), size, on=Trigger.while_in(chain.marked(cast(str, state))))
-        )
+        on = Trigger.while_in(chain.marked(cast(str, state)))
+        paid.append(Item("survival", Lump(end), size * _at_maturity(amounts, end), on=on))
     require(
         len(paid) > 0, "the policy pays nothing: give annuities={state: ...} or lumps={state: ...}"
     )
@@ -99,12 +101,61 @@ def in_model(
     wanted = reduce(np.logical_or, (cast(Trigger, item.on).states for item in paid), paying)
     reach = Reach(lives.among(wanted), paying)
     require(reach.in_force[paying].any(), f"no one who starts so can reach {chain.named(paying)}")
-    largest = reduce(np.maximum, (item.fixed for item in paid))
-    items = [Item("premium", premiums, per_premium=-1.0, on=Trigger.while_in(paying)), *paid]
+    largest = amount * reduce(np.maximum, sizes.values())
+    items = [
+        Item("premium", premiums, per_premium=-1.0, role="premiums", on=Trigger.while_in(paying)),
+        *paid,
+    ]
     if costs := as_expenses("expenses", expenses):
         items += _expenses(costs, premiums, paid, end, largest, reach)
     policy = Contract(tuple(items), premiums, end, largest, expenses, "several states")
     return policy, lives._replace(reach=reach, end=end)
+
+
+def then_due(policy: Contract, lives: InState, t: Real) -> Real:
+    """What annuities in arrears pay at t, which is part of the period that ends then."""
+    total: Real = 0.0
+    for item in policy.items:
+        flow, on = item.flow, item.on
+        if not (on and isinstance(flow, Stream) and is_in_arrears(flow)):
+            continue
+        m = flow.payments.m
+        is_due = is_whole(t * m) & (t > NEAR) & on.states[lives.state]
+        if np.any(is_due):
+            each = flow.payments.amounts.in_year(floor(np.maximum(t - 1 / m, 0.0))) / m
+            total = total + is_due * item.fixed * each * _have_waited(lives, on, t)
+    return total
+
+
+def is_in_arrears(flow: Stream | Lump) -> bool:
+    payments = flow.payments if isinstance(flow, Stream) else None
+    return isinstance(payments, Annuity) and not payments.due and payments.m < math.inf
+
+
+def _have_waited(lives: InState, on: Trigger, t: Real) -> Real:
+    """The share of those in the state at t who have been in it for its deferred period."""
+    if not on.deferred:
+        return 1.0
+    known = np.greater(lives.since, on.deferred - NEAR) & (t > on.deferred + NEAR)
+    if not np.any(np.less(lives.since, 0)):
+        return np.asarray(known, dtype=float)
+    at_issue, ends = lives._replace(state=lives.start), on.states.astype(float)
+    before = np.maximum(t - on.deferred, 0.0)
+    sick = lives._replace(state=int(np.argmax(on.states))).aged(before)
+    stayed = chances(at_issue, before, ends) * staying(sick, t - before) * (before > NEAR)
+    there = chances(at_issue, t, ends)
+    return np.where(np.less(lives.since, 0), stayed / np.where(there > 0, there, 1.0), known)
+
+
+def _at_maturity(amounts: Amounts, end: Real) -> Real:
+    """As an endowment does, it pays at the level of the last year."""
+    last = last_amount(amounts, end)
+    if not amounts.is_geometric and np.any(last < amounts.at(0.0)):
+        warn(
+            "vary multiplies the maturity as it does every benefit, and leaves "
+            f"{np.min(last / amounts.at(0.0)):.3g} of its first year's level by the end"
+        )
+    return last
 
 
 def on_moves(chain: Chain, out_of: Any, into: Any) -> Trigger:

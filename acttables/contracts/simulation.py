@@ -1,13 +1,12 @@
 """The losses on policies, simulated: each life's future is drawn, and what is paid is valued."""
 
-import math
-
 import numpy as np
 
 from acttables.arrays import Floats, Real
 from acttables.arrays.batches import flattened, take
 from acttables.arrays.snapping import NEAR
 from acttables.contracts.items import Contract, Item
+from acttables.contracts.several_states import is_in_arrears, then_due
 from acttables.errors import require
 from acttables.interest.rates.discount import Discount, v
 from acttables.mortality.life import Life
@@ -15,7 +14,6 @@ from acttables.mortality.lifetimes import causes_at, lifetimes
 from acttables.states.lives import InState
 from acttables.states.paths import stays
 from acttables.values.outcomes import realised
-from acttables.values.summation import Lump
 
 _MOMENT = 1e-7
 """Less than any time between payments, and more than their rounding."""
@@ -35,8 +33,8 @@ def losses(
     batch = flattened((items, lives, discount, t, np.asarray(policy.end)), t.shape)
     if isinstance(lives, InState):
         found = _in_model(*take(batch, np.tile(np.arange(t.size), size)), generator)  # type: ignore[arg-type]
-    else:
-        found = _on_lives(*batch, size, generator)  # type: ignore[arg-type]
+        return np.asarray(found.reshape(size, -1) / v(discount, t) + then_due(policy, lives, t))
+    found = _on_lives(*batch, size, generator)  # type: ignore[arg-type]
     return found.reshape(size, -1) / v(discount, t)
 
 
@@ -114,17 +112,10 @@ def _in_model(
                 "to simulate a claim with a deferred period, say how long it has run, with since=",
             )
             begins = enters + on.deferred - is_first * np.maximum(lives.since, 0.0)
-            begins = begins + is_first * 2 * _MOMENT * (not _is_due(item))
+            begins = begins + is_first * 2 * _MOMENT * is_in_arrears(item.flow)
         before, through = (
             realised(item.flow, discount, np.maximum(time, 0), t)
             for time in (np.minimum(begins, leaves), leaves)
         )
         total += item.fixed * on.amounts[path.state] * (through - before)
     return np.bincount(path.life, total, states.size).astype(float)
-
-
-def _is_due(item: Item) -> bool:
-    flow = item.flow
-    return (
-        isinstance(flow, Lump) or flow.payments.m == math.inf or getattr(flow.payments, "due", True)
-    )

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, get_args
 
 import numpy as np
 import pandas as pd
@@ -15,10 +15,11 @@ from acttables.errors import ActTablesError, choose, require
 from acttables.frames.adjusting import rated
 from acttables.frames.life.table import Table
 from acttables.frames.recognising import table_of
-from acttables.interest.rates.discount import Discount, Flat
+from acttables.interest.rates.discount import Discount, Flat, varies
 from acttables.interest.rates.time_value import TimeValue, bind
 from acttables.multi_state import MultiState
 from acttables.portfolios.words import key_of
+from acttables.vocabulary import AsAt
 
 RATINGS = ("rating", "extra_force", "age_shift")
 """The columns that adjust a policy's table, in the order that `rated` takes them."""
@@ -27,19 +28,37 @@ Key: TypeAlias = tuple[Any, ...]
 Tables: TypeAlias = pd.DataFrame | MultiState | Mapping[Any, Any]
 Rate: TypeAlias = float | str | TimeValue
 
+VALUATION = "valuation"
+
+NO_PRICE = (
+    "its premium was not set on a curve that starts at the valuation date: give the one that is "
+    "charged, as in columns={'premium': ...} or columns={'instalment': ...}; or give priced_on a "
+    "table with its own rate; or if it has no more premiums, the status 'paid-up'"
+)
+NO_PAST = (
+    "a retrospective reserve needs the rates since issue, and the curve starts at the valuation "
+    "date: leave method out, or give a curve from issue with basis_at='issue'"
+)
+
 STANDARD = (1, 0, 0)
 """The `RATINGS` of a life that is not rated."""
 
 
 @dataclass(frozen=True)
 class Basis:
-    """Tables by their keys. A single table has the empty key, and serves every policy."""
+    """Tables by their keys. A single table has the empty key, and serves every policy.
+
+    `basis_at` and `amounts_at` are None where the user has not said, and are then as at issue.
+    """
 
     tables: dict[Key, Table]
     pricing: dict[Key, Table]
     i: Rate | None
     fractional: str | None
     method: str
+    basis_at: str | None = None
+    amounts_at: str | None = None
+    priced_expenses: Expenses | None = None
     actual: tuple[dict[Key, Table], Expenses | None] | None = None
     _rated: dict[tuple[Table, Key], Table] = field(default_factory=dict)
 
@@ -52,6 +71,10 @@ class Basis:
         i: Rate | None,
         fractional: str | None,
         method: str,
+        *,
+        basis_at: str | None,
+        amounts_at: str | None,
+        priced_expenses: Expenses | None,
     ) -> "Basis":
         valuing = _by_key("tables", tables, keys)
         require(
@@ -65,7 +88,22 @@ class Basis:
         )
         for table in (*valuing.values(), *pricing.values()):
             table.mortality(fractional)
-        return cls(valuing, pricing, i, fractional, how)
+        costs = as_expenses("priced_expenses", priced_expenses)
+        require(costs is None or bool(pricing), "priced_expenses goes with priced_on: give both")
+        as_at = _as_at("basis_at", basis_at), _as_at("amounts_at", amounts_at)
+        return cls(valuing, pricing, i, fractional, how, *as_at, costs)
+
+    def starts_today(self, discount: Discount) -> bool:
+        """Whether this is a curve whose time 0 is the valuation date, and not the date of issue."""
+        return self.basis_at == VALUATION and varies(discount)
+
+    @staticmethod
+    def has_rate(table: Table) -> bool:
+        """A model may have a curve of its own."""
+        return table.basis.get("i") is not None or getattr(table, "rate", None) is not None
+
+    def is_priced_at_valuation_rate(self, key: Key) -> bool:
+        return not (self.pricing and self.has_rate(self._pricing_table(key, STANDARD)))
 
     def meeting(self, mortality: Tables | None, expenses: Expenses | None, keys: int) -> "Basis":
         tables = self.tables if mortality is None else _by_key("mortality", mortality, keys)
@@ -102,10 +140,13 @@ class Basis:
 
     def priced_on(self, key: Key, rating: Key, own_rate: Real | None) -> tuple[Table, Discount]:
         """A pricing table keeps its own rate, so that a change of interest does not reprice."""
-        table = self._table(self.pricing, key, rating, "table in priced_on")
-        if table.basis.get("i") is None:
+        table = self._pricing_table(key, rating)
+        if self.is_priced_at_valuation_rate(key):
             return table, self.valued_on(key, rating, own_rate)[1]
         return table, _discount(table, None)
+
+    def _pricing_table(self, key: Key, rating: Key) -> Table:
+        return self._table(self.pricing, key, rating, "table in priced_on")
 
     def _table(self, tables: dict[Key, Table], key: Key, rating: Key, what: str) -> Table:
         table = tables[()] if () in tables else tables[matching(key, list(tables), what)]
@@ -114,6 +155,14 @@ class Basis:
         if (table, rating) not in self._rated:
             self._rated[table, rating] = table_of(rated(table.frame(), *rating))
         return self._rated[table, rating]
+
+
+def _as_at(name: str, given: str | None) -> str | None:
+    require(
+        not any(map(str.isdigit, str(given))),
+        f"{name} is 'valuation' or 'issue': the date itself is valuation_date",
+    )
+    return None if given is None else choose(name, given, get_args(AsAt))
 
 
 def _by_key(name: str, given: Tables, keys: int) -> dict[Key, Table]:

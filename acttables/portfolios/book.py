@@ -6,20 +6,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from acttables.arrays import Floats, Ints, Mask
-from acttables.arrays.batches import distinct, joined, over_blocks, slices
+from acttables.arrays import Floats, Ints, Mask, Real
+from acttables.arrays.batches import distinct, joined, over_blocks, slices, split_by
 from acttables.arrays.snapping import NEAR, are_whole
 from acttables.contracts.items import Contract
-from acttables.contracts.reserves import reserve_of
-from acttables.errors import ActTablesError
-from acttables.interest.rates.discount import Discount
+from acttables.contracts.reserves import fair_premium, reserve_of
+from acttables.errors import ActTablesError, require
+from acttables.interest.rates.discount import NO_INTEREST, Discount, varies
 from acttables.mortality.survival import Mortality
-from acttables.portfolios.basis import Basis
+from acttables.portfolios import from_today
+from acttables.portfolios.basis import NO_PAST, NO_PRICE, Basis
 from acttables.portfolios.commutation import MONTHS, Columns
-from acttables.portfolios.groups import Priced, Result, linear, priced_groups, salvaged, split_by
+from acttables.portfolios.groups import Priced, Result, linear, priced_groups, salvaged
 from acttables.portfolios.kinds import BLOCK
-from acttables.portfolios.ledger import MOST_CELLS, Ledger, fits, ledger_of
+from acttables.portfolios.ledger import MOST_CELLS, Ledger, columns_in, fits, ledger_of
 from acttables.portfolios.rows import Rows
+from acttables.portfolios.words import PAID_UP
 from acttables.values.summation import Stream
 
 Shift = Callable[[Discount], Discount]
@@ -43,8 +45,8 @@ class Book:
     """`premium` is each row's yearly premium, and is filled in place."""
 
     def __init__(self, rows: Rows, basis: Basis, premium: Floats | None = None) -> None:
-        self.rows, self.kinds = rows, rows.kinds(by_birth=basis.is_generational)
-        self.t, self.amount, self.count = rows.durations(), rows.amounts(), rows.sizes("count")
+        self.rows, self.basis, self.kinds = rows, basis, rows.kinds(basis)
+        self.t, self.amount, self.count = rows.t, rows.amounts(), rows.sizes("count")
         self.premium = np.empty(rows.size) if premium is None else premium
         reasons = np.full(self.kinds.size, None, dtype=object)
         self.groups = priced_groups(self.kinds, basis, reasons, are_charged=rows.are_charged)
@@ -56,6 +58,8 @@ class Book:
             self.place_of[priced.group.members] = np.arange(priced.group.members.size)
         self._unit_premiums: Floats | None = None
         self._fill_premiums()
+        if any(varies(priced.group.discount) for priced in self.groups):
+            self._check_curves()
 
     def reserves(self, out: Floats | None = None, shift: Shift = lambda same: same) -> Floats:
         """On the valuation's interest, or on that moved by `shift`, with the premiums unchanged."""
@@ -69,6 +73,9 @@ class Book:
             out[rows], done[rows] = look_up(kind, t, self.amount[rows], self.premium[rows])
 
         for page in self.pages(per_year, between=between):
+            if self.basis.starts_today(page.ledger.discount):
+                self._from_today(page, shift(page.ledger.discount), out, done)
+                continue
             columns = columns_or_none(page.ledger, shift(page.ledger.discount), between=between)
             if columns is not None:
                 count = self.rows.size if page.rows is None else page.rows.size
@@ -94,6 +101,8 @@ class Book:
         """How many cells a year the columns need, and whether any duration lies between two."""
         flows = [item.flow for priced in self.groups for item in priced.policy.items]
         times = {flow.payments.m for flow in flows if isinstance(flow, Stream)} | {at_least}
+        if any(self.basis.starts_today(priced.group.discount) for priced in self.groups):
+            return MONTHS, True
         if self.t.dtype.kind in "iu" or (are_whole(self.t[:100]) and are_whole(self.t)):
             return 1 if times <= {1, np.inf} else MONTHS, False
         return MONTHS, True
@@ -131,6 +140,8 @@ class Book:
 
         def on_rows(some: Ints) -> Result:
             priced = self.groups[self.group_of[kind[some[0]]]].some(self.place_of[kind[some]])
+            if self.basis.starts_today(priced.group.discount):
+                priced = priced.from_today(self.t[left[some]])
             policy = _sized(priced.policy, self.amount[left[some]])
             return work(priced._replace(policy=policy), left[some])
 
@@ -139,6 +150,50 @@ class Book:
                 for some, result in salvaged(alike[run], on_rows, reasons):
                     yield left[some], result
         self.rows.faults.of_rows(left, reasons)
+
+    def _from_today(self, page: Page, curve: Discount, out: Floats, done: Mask) -> None:
+        plain = columns_or_none(page.ledger, NO_INTEREST, between=True)
+        if plain is not None:
+            rows = slice(None) if page.rows is None else page.rows
+            t, amount = self.t[rows], self.amount[rows]
+            with np.errstate(all="ignore"):
+                at = page.ledger.place(page.places.take(self.kinds.of_row[rows]), t, between=True)
+                found, done[rows] = from_today.reserves_on(
+                    curve, page.ledger, plain, at, amount, self.premium[rows]
+                )
+            out[rows] = _without_rounding(found, t, amount)
+
+    def _check_curves(self) -> None:
+        """A curve from today knows no earlier rates, so it prices only what is sold from today."""
+        if self.basis.basis_at is None:
+            if np.any(self._of_rows(lambda p: varies(p.group.discount)) & (np.abs(self.t) > NEAR)):
+                self.rows.unchosen.add("curve")
+            return
+        if self.basis.method == "retrospective":
+            looks_back = self._of_rows(
+                lambda p: self.basis.starts_today(p.group.discount) and p.label.status != PAID_UP
+            )
+            self.rows.faults.where(looks_back & (self.t > NEAR), NO_PAST)
+        if not any(priced.is_for_today for priced in self.groups):
+            return
+        is_other = self._of_rows(lambda priced: priced.is_for_today) & (np.abs(self.t) > NEAR)
+        until = self._of_rows(lambda priced: priced.needs_premium_until, float)
+        self.rows.faults.where(is_other & (self.t > 0) & (self.t <= until), NO_PRICE)
+        self.premium[is_other], self._unit_premiums = 0.0, None
+
+        def when_sold(priced: Priced, rows: Ints) -> Real:
+            require(not self.basis.pricing, NO_PRICE)
+            return fair_premium(priced.policy, priced.group.life, priced.group.discount)
+
+        for rows, found in self.others(~(is_other & (self.t < 0)), when_sold):
+            self.premium[rows] = found
+
+    def _of_rows(self, figure: Callable[[Priced], Real], kind: type = bool) -> Any:
+        """For each row, a figure of its group or its kind. It is 0 for those not valued."""
+        found: Any = np.zeros(self.kinds.size, dtype=kind)
+        for priced in self.groups:
+            found[priced.group.members] = figure(priced)
+        return found.take(self.kinds.of_row)
 
     def _tabulated(self, page: Page, look_up: LookUp) -> LookUp | None:
         """At whole durations, few kinds whose values go with the amount are each valued once."""
@@ -164,7 +219,9 @@ class Book:
         cohort = np.broadcast_to(distinct(lives)[1], sum(counts))
         if cohort.max() > max(_FEW_COHORTS, self.rows.size // _ROWS_A_COHORT):
             return
-        part = cohort // max(int(MOST_CELLS / per_year / (np.max(lives[0].horizon()) + 2)), 1)
+        most = from_today.MOST_CELLS if self.basis.starts_today(lives[1]) else MOST_CELLS
+        width = per_year * (np.max(lives[0].horizon()) + 2) * max(columns_in(groups) / 4, 1)
+        part = cohort // max(int(most / width), 1)
         if not part.any():
             yield groups
             return
@@ -177,17 +234,12 @@ class Book:
         per_amount, fixed = np.zeros((2, self.kinds.size))
         due_until, times = np.full(self.kinds.size, -1.0), np.zeros(self.kinds.size)
         for priced in self.groups:
-            members, premiums = priced.group.members, priced.policy.premiums
+            members = priced.group.members
             if priced.premium is not None:
                 per_amount[members], fixed[members] = linear(priced.premium)
                 continue
-            times[members] = premiums.payments.m
-            refunds = any(
-                item.account in ("death", "survival") and np.any(item.per_premium)
-                for item in priced.policy.items
-            )
-            last = premiums.term - 1 / premiums.payments.m + NEAR
-            due_until[members] = np.inf if refunds or priced.looks_back else last
+            times[members] = priced.policy.premiums.payments.m
+            due_until[members] = np.inf if priced.looks_back else priced.needs_premium_until
         if self.rows.are_charged:
             kind = self.kinds.of_row
             self.premium[:] = self.rows.charged(times[kind], is_due=self.t <= due_until[kind])

@@ -88,6 +88,16 @@ def numbers(cells: Sequence[Any], heading: Hashable, habits: Habits, *, is_money
     return np.array([read(cell) for cell in cells], dtype=float)
 
 
+def under_percent(figures: Floats, cells: Sequence[Any], least: float) -> Floats:
+    """Under a heading with %, a bare 3 is 3%. But a spreadsheet shows 0.03 as 3% there too.
+
+    So the bare figures are all in percent if any is the `least` that no such share would be.
+    """
+    is_bare = np.array(["%" not in str(cell) for cell in cells], dtype=bool)
+    is_large = is_bare & np.isfinite(figures) & (np.abs(figures) >= least)
+    return np.where(is_bare, figures / 100, figures) if is_large.any() else figures
+
+
 def plain_numbers(column: "pd.Series[Any]", heading: Hashable, habits: Habits) -> Floats | None:
     """A long column of text at once, if it has nothing but figures whose marks are in no doubt."""
     import pyarrow as pa

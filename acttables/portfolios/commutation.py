@@ -81,14 +81,19 @@ def columns_of(
     alike, which = distinct(flattened((life.aged(year), discount.after(year)), shape))
     which = np.broadcast_to(which, len(reached))
 
-    def by_cell(by_year: Floats) -> Floats:
-        return np.reshape(reached * by_year.take(which, axis=-2), (*by_year.shape[:-2], -1))
+    def by_cell(by_year: Floats, each: Payments | None = None) -> Floats:
+        """The payments `each` may grow from year to year."""
+        scale = reached
+        if each is not None and not each.amounts.is_level:
+            scale = reached * np.broadcast_to(each.amounts.in_year(year), shape).reshape(-1, 1)
+        return np.reshape(scale * by_year.take(which, axis=-2), (*by_year.shape[:-2], -1))
 
     starts, width = np.arange(per_year) / per_year, years * per_year
     ends = starts + 1 / per_year
     opening, *terms = _values(*alike, payments, starts, ends)
     D = by_cell(opening).reshape(-1, width)
-    N = np.cumsum(by_cell(np.array(terms)).reshape(-1, width)[:, ::-1], axis=1)[:, ::-1]
+    paid = np.reshape([by_cell(*pair) for pair in zip(terms, payments, strict=True)], (-1, width))
+    N = np.cumsum(paid[:, ::-1], axis=1)[:, ::-1]
     is_usable = (D > 1e-200) & (D.max(axis=1, keepdims=True) < _MOST_GROWTH)
     if not between:
         return Columns(width, D.ravel(), N.ravel(), np.empty(0), np.empty(0), is_usable.ravel())
@@ -102,7 +107,7 @@ def columns_of(
     for k, each in enumerate(payments):
         if each in fits:
             coefficients, error = fits[each]
-            N_before[: len(coefficients), k] = np.roll(by_cell(coefficients), 1, axis=1)
+            N_before[: len(coefficients), k] = np.roll(by_cell(coefficients, each), 1, axis=1)
             errors = np.maximum(errors, error)
     errors = np.roll(by_cell(errors), 1).reshape(-1, width)
     errors[:, 0] = 0
@@ -112,7 +117,7 @@ def columns_of(
         D.ravel(),
         N.ravel(),
         np.roll(by_cell(D_before), 1, axis=1),
-        N_before.reshape(len(N_before), -1),
+        N_before.reshape(len(N_before), N.size),
         is_usable.ravel(),
     )
 

@@ -100,18 +100,21 @@ def in_order(first: Floats, second: Floats, order: str | None) -> tuple[Floats, 
     return days, faults
 
 
-def years_since(start: Real, end: Real) -> Floats:
-    """Anniversaries passed, and the share gone of the time to the next."""
-    month, day = month_and_day(start)
+def years_since(start: Real, end: Real, *, by_month: bool = False) -> Floats:
+    """Anniversaries passed, and the share gone of the time to the next.
+
+    `by_month` counts monthly ones, on the same day of each month or its last, as twelfths.
+    """
+    (month, day), months = month_and_day(start), 1 if by_month else 12
 
     def anniversary(count: Floats) -> Floats:
-        when = month + 12 * count
+        when = month + months * count
         return np.asarray(np.minimum(first_of(when) + day, first_of(when + 1)) - 1)
 
-    count = np.floor((month_and_day(end)[0] - month) / 12)
+    count = np.floor((month_and_day(end)[0] - month) / months)
     count = count - (anniversary(count) > end)
     last = anniversary(count)
-    return np.asarray(count + (end - last) / (anniversary(count + 1) - last))
+    return np.asarray((count + (end - last) / (anniversary(count + 1) - last)) / (12 / months))
 
 
 def month_marks(days: Floats, *, is_end: bool) -> NDArray[np.int32]:

@@ -30,19 +30,40 @@ _CELLS = 2**17
 
 def flows_of(book: Book, every: int) -> Floats:
     """The outgo of each 1/`every` of a year: a row a period, and a column for each of `FLOWS`."""
-    per_year, between = book.grid(every)
+    (per_year, between), lags = book.grid(every), book.rows.lags(every)
     done, parts = np.zeros(book.rows.size, dtype=bool), []
     for page in book.pages(per_year, between=between):
+        if book.basis.starts_today(page.ledger.discount):
+            continue
         plain, present = (
             columns_or_none(page.ledger, rate, between=between)
             for rate in (NO_INTEREST, page.ledger.discount)
         )
-        if plain is not None and present is not None:
-            rows, flows = _of_page(book, page, plain, present, every, between=between)
-            done[rows] = True
-            parts.append(flows)
-    summed = book.others(done, partial(_by_summing, book, every), _CELLS // (32 * every))
+        if plain is None or present is None:
+            continue
+        own, of_page = page.rows, partial(_of_page, book, page, plain, present, every, between)
+        if lags is not None:
+            own = np.arange(book.rows.size) if own is None else own
+            own, moved = own[lags[own] == 0], own[lags[own] != 0]
+            moved, by_calendar = of_page(moved, book.t + lags)
+            done[moved] = True
+            parts.append(_with_years_of(of_page(moved, book.t)[1], by_calendar, every))
+        rows, flows = of_page(own, book.t)
+        done[rows] = True
+        parts.append(flows)
+    work = partial(_by_summing, book, every, lags)
+    summed = book.others(done, work, _CELLS // (32 * every))
     return added([*parts, *(flows for _, flows in summed)])
+
+
+def _with_years_of(yearly: Floats, flows: Floats, every: int) -> Floats:
+    """Flows whose periods end where they did, but for whole years, which end as in `yearly`."""
+    yearly, flows = (added([each, 0 * yearly, 0 * flows]) for each in (yearly, flows))
+    ours, theirs = (np.cumsum(each[::-1], axis=0)[::-1][::every] for each in (flows, yearly))
+    moved = np.where(np.abs(theirs - ours) > 1e-13 * np.abs(theirs), theirs - ours, 0.0)
+    flows[::every] += moved
+    flows[every - 1 :: every][: len(moved) - 1] -= moved[1:]
+    return flows
 
 
 def added(parts: list[Floats], columns: int = len(FLOWS)) -> Floats:
@@ -53,17 +74,32 @@ def added(parts: list[Floats], columns: int = len(FLOWS)) -> Floats:
 
 
 def _of_page(
-    book: Book, page: Page, plain: Columns, present: Columns, every: int, *, between: bool
+    book: Book,
+    page: Page,
+    plain: Columns,
+    present: Columns,
+    every: int,
+    between: bool,
+    wanted: Ints | None,
+    starts: Floats,
 ) -> tuple[Ints, Floats]:
-    """Rows in the same cell have the same future, so they are sorted, and their sizes summed."""
-    ledger, own = page.ledger, slice(None) if page.rows is None else page.rows
-    with np.errstate(all="ignore"):
-        at = ledger.place(page.places.take(book.kinds.of_row[own]), book.t[own], between=between)
+    """Of the rows `wanted` (None is all), those that fit, and their flows from the times `starts`.
+
+    Rows in the same cell have the same future, so they are sorted, and their sizes summed.
+    """
+    ledger, own = page.ledger, slice(None) if wanted is None else wanted
+
+    def place(rows: Ints | slice, t: Floats) -> Place:
+        return ledger.place(page.places.take(book.kinds.of_row[rows]), t[rows], between=between)
+
     usable = plain._replace(is_usable=plain.is_usable & present.is_usable)
-    good = np.flatnonzero(ledger.holds(usable, at))
+    with np.errstate(all="ignore"):
+        holds = ledger.holds(usable, at := place(own, starts))
+        holds = holds if starts is book.t else holds & ledger.holds(usable, place(own, book.t))
+    good = np.flatnonzero(holds)
     cells = at.cell.take(good)
     order = np.argsort(cells.astype(np.uint16) if plain.D.size < 2**16 else cells, kind="stable")
-    rows = good.take(order) if page.rows is None else page.rows.take(good.take(order))
+    rows = good.take(order) if wanted is None else wanted.take(good.take(order))
     # A block has few rows and few cells, which bounds the memory.
     firsts = np.flatnonzero(np.diff(cells.take(order), prepend=-1))
     by_cells = firsts[:: max(_CELLS // (ledger.years * every), 1)]
@@ -72,23 +108,24 @@ def _of_page(
 
     def work(run: slice) -> None:
         some = rows[cuts[run.start] : cuts[run.stop]]
-        kind = page.places.take(book.kinds.of_row.take(some))
-        place = ledger.place(kind, book.t[some], between=between)
+        at = place(some, starts)
+        now = at if starts is book.t else place(some, book.t)
         count, amount, premium = book.count[some], book.amount[some], book.premium[some]
-        sizes = [count * leg.size(kind, amount, premium) for leg in ledger.legs]
-        parts[run.start] = _of_block(ledger, place, sizes, plain, present, every)
+        sizes = [count * leg.size(at.kind, amount, premium) for leg in ledger.legs]
+        each = [(columns, 1 / columns.D_at(now.cell, now.u)) for columns in (plain, present)]
+        parts[run.start] = _of_block(ledger, at, sizes, each, every)
 
     over_blocks(work, len(parts), 1)
     return rows, added(parts)
 
 
 def _of_block(
-    ledger: Ledger, at: Place, sizes: list[Floats], plain: Columns, present: Columns, every: int
+    ledger: Ledger, at: Place, sizes: list[Floats], each: list[tuple[Columns, Floats]], every: int
 ) -> Floats:
+    """`each` has the plain columns and the present ones, both with every row's 1 / D."""
     step = ledger.per_year // every
     count = int((ledger.end.take(at.kind) - at.j).max()) // step + 2
     flows = np.zeros((count, len(FLOWS)))
-    each = [(columns, 1 / columns.D_at(at.cell, at.u)) for columns in (plain, present)]
     for leg, size in zip(ledger.legs, sizes, strict=True):
         weighted = [(columns, size * per_life) for columns, per_life in each]
         found = (_of_lumps if leg.is_lump else _of_streams)(leg, at, weighted, step, count)
@@ -158,24 +195,27 @@ def _of_streams(
     return found
 
 
-def _by_summing(book: Book, every: int, priced: Priced, rows: Ints) -> Floats:
+def _by_summing(book: Book, every: int, lags: Floats | None, priced: Priced, rows: Ints) -> Floats:
     """Each period of each row as a present value of its own."""
     policy, t = priced.policy, book.t[rows].astype(float)
     _, life, discount = priced.group
     check_duration(policy, life, t)
-    periods = ceil((np.minimum(policy.end, life.horizon()) - t) * every).astype(np.intp)
+    lag = np.zeros(rows.size) if lags is None else lags[rows]
+    left = np.minimum(policy.end, life.horizon()) - t - np.minimum(lag, 0.0)
+    periods = ceil(left * every).astype(np.intp)
     flows = np.zeros((periods.max() + 1, len(FLOWS)))
     row = np.repeat(np.arange(rows.size), periods)
     period = np.arange(row.size) - np.repeat(np.cumsum(periods) - periods, periods)
+    begins, ends = (k / every + lag[row] * (k % every > 0) for k in (period, period + 1))
 
     def by_period(item: Item, size: Real, rate: Discount) -> Floats:
         if isinstance(item.flow, Lump):
-            when = np.clip(ceil((item.flow.time - t) * every) - 1, 0, len(flows) - 1)
+            when = np.clip(ceil((item.flow.time - t - lag) * every) - 1, 0, len(flows) - 1)
             values = size * present_value(item.flow, life, rate, t)
             return np.asarray(np.bincount(when.astype(np.intp), values, len(flows)), dtype=float)
         flow, lives, rates, now, sizes = take((item.flow, life, rate, t, size), row)
-        reached = E(lives.aged(now), rates.after(now), period / every)
-        worth = present_value(flow, lives, rates, now + period / every, now + (period + 1) / every)
+        reached = E(lives.aged(now), rates.after(now), begins)
+        worth = present_value(flow, lives, rates, now + begins, now + ends)
         values = np.where(reached > 0, sizes * reached * worth, 0.0)
         return np.asarray(np.bincount(period, values, len(flows)), dtype=float)
 

@@ -86,7 +86,7 @@ def name_for(heading: Hashable) -> str | None:
     word = plain(heading)
     bare = {unit: _without(unit, word) for unit in _UNITS}
     found = (n for n, term in COLUMNS.items() if bare.get(term.unit, word) in _SPELLINGS[n])
-    return next(found, None)
+    return next((name for name in found if _suits(heading, name)), None)
 
 
 def column_named(word: Hashable, what: str = "column") -> str:
@@ -98,7 +98,7 @@ def matched(labels: Sequence[Hashable], taken: Collection[str]) -> dict[str, Has
     """The heading of each column that is there, apart from those already `taken`."""
     found: dict[str, Hashable] = {}
     for name in (name for name in COLUMNS if name not in (*taken, *CHARGED, "expenses")):
-        free = [label for label in labels if label not in found.values()]
+        free = [label for label in labels if label not in found.values() and _suits(label, name)]
         matches = next((rank for rank in _ranked(free, name) if rank), [])
         matches = [label for label in matches if _bare(label, name) == plain(label)] or matches
         require(
@@ -151,6 +151,20 @@ def is_label(heading: Hashable) -> bool:
 
 def is_in_months(label: Hashable) -> bool:
     return re.search(rf"...{_MONTHS}$", plain(label)) is not None
+
+
+def is_in_percent(label: Hashable) -> bool:
+    return "%" in str(label)
+
+
+def least_percent(name: str) -> float:
+    """The least bare figure under a heading with % that cannot be a share, as 0.05 is."""
+    return {"rating": 20.0, "initial_pct": 2.0, "renewal_pct": 1.0}.get(name, 0.2)
+
+
+def _suits(label: Hashable, name: str) -> bool:
+    """A heading such as "Maturity %" is of a share, and not of a sum of money."""
+    return COLUMNS[name].unit in ("rate", "word", "by year") or not is_in_percent(label)
 
 
 def _alike(labels: Sequence[Hashable], wanted: Hashable) -> list[Hashable]:

@@ -1,14 +1,14 @@
 """The different kinds of policy among many, so that each kind is priced once."""
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from acttables.arrays import Ints
+from acttables.arrays import Ints, Mask
 from acttables.arrays.batches import over_blocks
 
 BLOCK = 2**16
@@ -36,6 +36,11 @@ class Coded(NamedTuple):
 
     def values(self, rows: Ints | slice = slice(None)) -> NDArray[Any]:
         return np.asarray(self.levels.take(self.places(rows)))
+
+    def where(self, holds: Callable[[Any], bool]) -> Mask:
+        """Of each row; or one answer for all, if every level has the same."""
+        answers = np.array([holds(level) for level in self.levels.tolist()], dtype=bool)
+        return np.asarray(answers[0] if answers.all() == answers.any() else answers[self.places()])
 
     def merged(self) -> "Coded":
         """With equal levels made one, as "TERM" and "Term" are once they have been read."""

@@ -17,6 +17,7 @@ from acttables.arrays import Floats, Ints, Mask, Real
 from acttables.arrays.batches import collapsed, distinct, joined, shape_of
 from acttables.arrays.snapping import NEAR, ceil, is_whole
 from acttables.contracts.items import Account, Item
+from acttables.interest.annuities.varying import Amounts
 from acttables.interest.rates.discount import Discount
 from acttables.mortality.life import Life
 from acttables.portfolios.commutation import MONTHS, Columns, columns_of, is_continual, polynomial
@@ -26,6 +27,9 @@ from acttables.values.summation import Lump, Stream
 
 MOST_CELLS = 2**20
 """The longest that a ledger's columns may be, which bounds the memory."""
+
+_MOST_LOG_GROWTH = 10
+"""Where payments grow by more, a difference of two N would lose its digits."""
 
 
 class Leg(NamedTuple):
@@ -143,7 +147,7 @@ def of(values: Any, kind: Ints) -> Any:
 
 
 def fits(priced: Priced, per_year: int, *, between: bool) -> Mask:
-    """The kinds whose payments are level, and start, fall and stop on the columns' dates."""
+    """The kinds whose payments grow at one rate or none, and keep to the columns' dates."""
     life, end = priced.group.life, priced.policy.end
     ok = np.full(priced.group.members.size, not priced.looks_back)
     ok &= life.table.closed[life.row] | (end < life.horizon() - 1 + NEAR)
@@ -153,7 +157,11 @@ def fits(priced: Priced, per_year: int, *, between: bool) -> Mask:
             ok &= is_whole(time * per_year)
         if isinstance(item.flow, Stream):
             payments, m = item.flow.payments, item.flow.payments.m
-            ok &= payments.amounts.is_level and (m == np.inf or per_year % m == 0)
+            growth = payments.amounts.log_growth
+            ok &= payments.amounts.is_geometric and (m == np.inf or per_year % m == 0)
+            if not payments.amounts.is_level:
+                ok &= is_whole(item.flow.start) & (not np.ndim(growth))
+                ok &= growth * np.minimum(end, life.horizon()) < _MOST_LOG_GROWTH
             ok &= m == np.inf or is_whole(item.flow.start * m)
     return ok
 
@@ -176,14 +184,19 @@ def ledger_of(groups: Sequence[Priced], per_year: int) -> Ledger:
         seen: Counter[tuple[Account, bool, bool]] = Counter()
         for item in priced.policy.items:
             paid = item.flow.payments if isinstance(item.flow, Stream) else None
-            column = 0 if paid is None else payments.setdefault(paid, len(payments))
+            column = 0 if paid is None else payments.setdefault(_as_key(paid), len(payments))
             sort = item.account, paid is None, paid is not None and is_continual(paid)
             seen[sort] += 1
             # A group that lacks this leg has one of no size, in the same column as the first.
             slot = slots.setdefault(
                 (*sort, seen[sort]), [(column, 0, np.inf, 0, 0, 0)] * len(groups)
             )
-            slot[k] = (column, *_span(item), *linear(item.fixed), item.per_premium)
+            sizes = [*linear(item.fixed), item.per_premium]
+            if isinstance(item.flow, Stream) and not item.flow.payments.amounts.is_level:
+                # A column grows from issue, and the item only from its own start.
+                late = np.exp(-item.flow.payments.amounts.log_growth * item.flow.start)
+                sizes = [size * late for size in sizes]
+            slot[k] = (column, *_span(item), *sizes)
     origin = np.broadcast_to(cohort, end.shape) * years * per_year
     last, legs = np.broadcast_to(periods(end), end.shape).copy(), []
     for (account, is_lump, continual, _), slot in slots.items():
@@ -193,6 +206,17 @@ def ledger_of(groups: Sequence[Priced], per_year: int) -> Ledger:
         lasts, sizes = bool(np.all(stop == last)), list(collapsed(tuple(sizes)))
         legs.append(Leg(account, is_lump, continual, lasts, offset, start, stop, *sizes))
     return Ledger(life, discount, tuple(payments), years, per_year, origin, last, tuple(legs))
+
+
+def columns_in(groups: Sequence[Priced]) -> int:
+    """How many different kinds of payment they have."""
+    flows = (item.flow for priced in groups for item in priced.policy.items)
+    return len({_as_key(flow.payments) for flow in flows if isinstance(flow, Stream)})
+
+
+def _as_key(payments: Payments) -> Payments:
+    """Those that fit a ledger differ in their amounts by one rate of growth alone."""
+    return payments._replace(amounts=Amounts(log_growth=float(np.max(payments.amounts.log_growth))))
 
 
 def _span(item: Item) -> tuple[Real, Real]:

@@ -44,9 +44,14 @@ class Sources(NamedTuple):
         by_product = name == "plan" and "product" in self.columns
         return by_product or name in {*self.columns, *self.fixed, *self.products.names}
 
+    @property
+    def is_dated(self) -> bool:
+        """Whether durations come from dates. Otherwise a valuation date only labels the run."""
+        return self.valuation_day is not None and self.gives("issue")
+
     def defaults(self, *, is_priced: bool = False) -> dict[str, str]:
         """The terms that nothing gives, each with what it is taken to be."""
-        settled = {"duration"} if self.valuation_day is not None else set()
+        settled = {"duration"} if self.is_dated else set()
         settled |= {"premium"} if is_priced or self.gives("instalment") else set()
         return {
             name: term.default_in_words
@@ -92,10 +97,14 @@ def sources_of(
     dayfirst: bool | None,
     sample: "Callable[[Hashable], pd.Series[Any]]",
     by_birth: bool,
+    besides: Sequence[Hashable] = (),
 ) -> Sources:
-    """`index` is the names in a frame's index, which serve as columns. `sample` has some cells."""
+    """`index` is the names in a frame's index, which serve as columns. `sample` has some cells.
+
+    The headings `besides` are used by the caller.
+    """
     every = [*labels, *(name for name in index if name not in labels)]
-    fixed = _fixed(keywords)
+    fixed = _fixed(keywords, every)
     pointing = {name: fixed.pop(name) for name in list(fixed) if _is_heading(name, fixed, every)}
     found = headings.mapped(every, {**pointing, **columns})
     keys = tuple(headings.named(every, heading) for heading in by)
@@ -114,19 +123,20 @@ def sources_of(
     day = None if valuation_date is None else day_of("valuation_date", valuation_date, order)
     given = {*found, *fixed, *products.names}
     uses_birth = age_rule is not None or ("age" not in given and "birth" in given)
-    _check_enough(given, every, uses_birth=uses_birth, is_dated=day is not None)
+    is_dated = day is not None and ("issue" in given or "duration" not in given or uses_birth)
+    _check_enough(given, every, uses_birth=uses_birth, is_dated=is_dated)
     require(
         not uses_birth or age_rule is not None,
         "say how a date of birth gives the age at issue: "
         f"age_rule is one of {', '.join(dates.AGE_RULES)}",
     )
     needless = {"age"} if uses_birth else set() if by_birth else {"birth"}
-    needless |= {"duration"} if day is not None else set() if uses_birth else {"issue"}
+    needless |= {"duration"} if is_dated else set() if uses_birth else {"issue"}
     for name in needless & {*fixed, *products.names}:
         raise ActTablesError(f"{name} would not be used here")
     found = {name: found[name] for name in COLUMNS if name in found and name not in needless}
 
-    left = [label for label in every if label not in (*found.values(), *keys, *ignored)]
+    left = [label for label in every if label not in (*found.values(), *keys, *ignored, *besides)]
     left = [label for label in left if not headings.is_label(label)]
     if order is not None and day is None and not uses_birth:
         warn("dayfirst= is not used: there is no valuation_date, and no age comes from dates")
@@ -135,7 +145,7 @@ def sources_of(
     return Sources(found, keys, products, fixed, day, rule, order, unused, ignored)
 
 
-def _fixed(keywords: Mapping[str, Any]) -> dict[str, Any]:
+def _fixed(keywords: Mapping[str, Any], labels: Sequence[Hashable]) -> dict[str, Any]:
     fixed = {}
     for word, value in keywords.items():
         name = headings.column_named(word, "argument or column")
@@ -143,6 +153,11 @@ def _fixed(keywords: Mapping[str, Any]) -> dict[str, Any]:
         require(
             name in SHAPES or np.ndim(value) == 0,
             f"{word}= stands for a whole column, so it must be one value",
+        )
+        require(
+            not (isinstance(value, pd.Series) and value.name in labels),
+            f"{word}= goes by year, and this is a column of the policies: for each policy's own, "
+            f"map it, as in columns={{{name!r}: ...}}",
         )
         fixed[name] = shape_of(name, value) if name in SHAPES else value
     return fixed

@@ -10,12 +10,18 @@ import pandas as pd
 from acttables.contracts.expenses import Expenses
 from acttables.errors import ActTablesError, choose, require, warn
 from acttables.portfolios import headings
-from acttables.portfolios.cells import is_blank, number
+from acttables.portfolios.cells import is_blank, number, under_percent
 from acttables.portfolios.shaping import SHAPES, shape_of
 from acttables.portfolios.words import key_of, plain
 
 _COSTS = {plain(field.name): field.name for field in fields(Expenses)}
+_COSTS |= {
+    f"{when}{word}": f"{when}_pct"
+    for when in ("initial", "renewal")
+    for word in ("percent", "percentage", "pctofpremium", "percentofpremium")
+}
 _FLAGS = {"true": 1, "yes": 1, "false": 0, "no": 0}
+_MONEY = ("initial", "renewal", "claim", "per_refund")
 _CODES = ("product", "code")
 _NOTES = ("name", "productname", "planname", "description", "title", "note", "notes", "comment")
 
@@ -71,14 +77,16 @@ def _rows(frame: pd.DataFrame) -> list[tuple[Hashable, Any]]:
     ]
     if codes or (isinstance(frame.index, pd.RangeIndex) and frame.index.name is None):
         frame = frame.set_index([*codes, *labels][0])
-    unknown = [c for c in frame if not (plain(c) in _COSTS or headings.name_for(c))]
+    unknown = [c for c in frame if not (_cost_for(c) or headings.name_for(c))]
     notes = [c for c in frame if plain(c) in _NOTES or headings.name_for(c) == "product"]
     if strays := [label for label in unknown if label not in notes]:
         warn(
             f"the products' columns {headings.listed(strays)} are not used: a product has the "
-            f"terms of a policy, and the expenses {', '.join(_COSTS.values())}"
+            f"terms of a policy, and the expenses {', '.join(dict.fromkeys(_COSTS.values()))}"
         )
     kept = frame.drop(columns=[*unknown, *notes])
+    repeated = kept.columns[kept.columns.duplicated()].tolist()
+    require(not repeated, f"two of the products' columns are headed {headings.listed(repeated)}")
     return list(zip(kept.index, kept.to_dict("records"), strict=True))
 
 
@@ -87,7 +95,7 @@ def _entry(code: Hashable, given: Any, point: str) -> dict[str, Any]:
     try:
         require(isinstance(given, Mapping), 'its terms are a dict, such as {"plan": "term"}')
         filled = {word: value for word, value in given.items() if not is_blank(value)}
-        costs = {_COSTS[plain(w)]: filled.pop(w) for w in list(filled) if plain(w) in _COSTS}
+        costs = {word: filled.pop(word) for word in list(filled) if _cost_for(word)}
         entry = {}
         for word, value in filled.items():
             name = headings.column_named(word, "term")
@@ -99,6 +107,8 @@ def _entry(code: Hashable, given: Any, point: str) -> dict[str, Any]:
                 value = shape_of(name, value)
             elif unit not in ("word", "rate") and np.isfinite(figure := number(value, point)):
                 value = figure / 12 if headings.is_in_months(word) else figure
+            elif unit == "rate" and headings.is_in_percent(word):
+                value = _in_percent(name, value, point)
             entry[name] = value
         if costs:
             require("expenses" not in entry, "it has both expenses and single costs")
@@ -109,15 +119,34 @@ def _entry(code: Hashable, given: Any, point: str) -> dict[str, Any]:
 
 
 def expenses_of(costs: Mapping[str, Any], point: str = ".") -> Expenses:
-    """From figures that may be text."""
-    costs = {
-        name: _FLAGS.get(plain(cell), cell) if plain(name) == "whilepaying" else cell
-        for name, cell in costs.items()
-    }
-    figures = {
-        choose("expense", name, _COSTS.values()): number(costs[name], point) for name in costs
-    }
-    for (name, figure), cell in zip(figures.items(), costs.values(), strict=True):
-        require(np.isfinite(figure), f"the expense {name} is {cell!r}, not a number")
+    """From figures that may be text, under headings such as "Renewal" and "Renewal %"."""
+    figures: dict[str, float] = {}
+    for word, cell in costs.items():
+        name = _cost_for(word) or choose("expense", word, dict.fromkeys(_COSTS.values()))
+        require(name not in figures, f"the expense {name} is given twice")
+        given = _FLAGS.get(plain(cell), cell) if name == "while_paying" else cell
+        given = _in_percent(name, given, point) if headings.is_in_percent(word) else given
+        figures[name] = number(given, point)
+        require(np.isfinite(figures[name]), f"the expense {name} is {cell!r}, not a number")
+        require(
+            "%" not in str(cell) or name not in _MONEY,
+            f"the expense {name} is money for each policy, and not {cell!r}: "
+            "a share of the premium is initial_pct or renewal_pct",
+        )
     while_paying = bool(figures.pop("while_paying", False))
     return Expenses(**figures, while_paying=while_paying)
+
+
+def _cost_for(heading: Hashable) -> str | None:
+    """The sign % tells a share of the premium from money, which is headed alike without it."""
+    word = plain(heading)
+    if not headings.is_in_percent(heading):
+        return _COSTS.get(word)
+    name = _COSTS.get(plain(str(heading).replace("%", "pct"))) or _COSTS.get(word)
+    return _COSTS.get(f"{word}pct") if name in _MONEY else name
+
+
+def _in_percent(name: str, cell: Any, point: str) -> Any:
+    figure = np.array([number(cell, point)])
+    (share,) = under_percent(figure, [cell], headings.least_percent(name))
+    return cell if share == figure[0] else float(share)

@@ -20,9 +20,10 @@ from acttables.portfolios.basis import Rate, Tables
 from acttables.portfolios.book import Book
 from acttables.portfolios.flows import FLOWS, added, flows_of
 from acttables.portfolios.mapping import Day
+from acttables.portfolios.own_lapses import OwnLapses, by_policy
 from acttables.portfolios.valuation import Headings, Keyword, Policies, ProductTerms, Valuation
 from acttables.profit_test import SOURCES, by_source
-from acttables.vocabulary import AgeRule, Fractional, Yearly
+from acttables.vocabulary import AgeRule, AsAt, Fractional, Yearly
 from acttables.wording.policy import assumptions_of
 
 _STEP = 5e-4
@@ -56,8 +57,11 @@ def cashflows(
     ignore: Headings = None,
     products: ProductTerms | None = None,
     priced_on: Tables | None = None,
+    priced_expenses: Expenses | None = None,
     expenses: Expenses | None = None,
     valuation_date: Day | None = None,
+    basis_at: AsAt | None = None,
+    amounts_at: AsAt | None = None,
     age_rule: AgeRule | None = None,
     dayfirst: bool | None = None,
     i: Rate | None = None,
@@ -78,7 +82,8 @@ def cashflows(
     ----------
     lapse, surrender
         By policy year: the yearly share of survivors who leave, and what each is paid. That is
-        money, or a share of the reserve written as "90%".
+        money, or a share of the reserve written as "90%". For each policy's own, give a column
+        of the policies, or its heading.
     earned, mortality, actual_expenses
         What is experienced: interest by future year, tables and an `Expenses`. Reserves stay on
         `tables`, `i` and `expenses`.
@@ -97,6 +102,8 @@ def cashflows(
     """
     period = period_name(every)
     _check_keywords(fixed)
+    given = _Given(lapse, surrender, earned, mortality, actual_expenses, new_business)
+    policies, own, besides = by_policy(policies, lapse, surrender, earned)
     valuation = Valuation(
         policies,
         tables,
@@ -106,19 +113,21 @@ def cashflows(
         ignore=ignore,
         products=products,
         priced_on=priced_on,
+        priced_expenses=priced_expenses,
         expenses=expenses,
         valuation_date=valuation_date,
+        basis_at=basis_at,
+        amounts_at=amounts_at,
         age_rule=age_rule,
         dayfirst=dayfirst,
         i=i,
         fractional=fractional,
         sheet=sheet,
         encoding=encoding,
+        _besides=besides,
     )
-    given = _Given(lapse, surrender, earned, mortality, actual_expenses, new_business)
     if new_business or any(each is not None for each in given[:-1]):
-        frame = _projected(valuation, period, given, projection.flows, projection.PROJECTED)
-        return projection.with_interest(frame)
+        return _projected(valuation, period, given, own, projection.flows, projection.PROJECTED)
     frame = _by_period(valuation, period, partial(flows_of, every=PERIODS[period]), FLOWS)
     frame["premiums"] = 0.0 - frame["premiums"]
     return frame
@@ -148,8 +157,9 @@ def surplus(
     """
     given = _Given(**{name: options.pop(name) for name in _Given._fields if name in options})
     _check_keywords(options)
-    valuation = Valuation.of(policies, tables, options)
-    steps = _projected(valuation, period_name(every), given, projection.steps, SOURCES)
+    policies, own, besides = by_policy(policies, given.lapse, given.surrender, given.earned)
+    valuation = Valuation.of(policies, tables, options | {"_besides": besides})
+    steps = _projected(valuation, period_name(every), given, own, projection.steps, SOURCES)
     frame = by_source(steps)
     frame.attrs[KEY] = steps.attrs[KEY] | {"name": "Analysis of surplus"}
     return frame
@@ -164,15 +174,26 @@ def _projected(
     valuation: Valuation,
     period: str,
     given: _Given,
+    own: Sequence[str],
     measure: projection.Measure,
     names: Sequence[str],
 ) -> pd.DataFrame:
-    experience = Experience.of(PERIODS[period], *given[:3])
+    """Of what is `given`, some may be each policy's `own`."""
+    headings = dict(zip(own, valuation.besides, strict=False))
+    lapse, surrender = (None if n in own else getattr(given, n) for n in ("lapse", "surrender"))
+    experience = Experience.of(PERIODS[period], lapse, surrender, given.earned)
     is_new = as_flag("new_business", given.new_business)
     valuation.meeting(given.mortality, given.actual_expenses, new_business=is_new)
-    work = partial(projection.projected, experience=experience, measure=measure, columns=len(names))
+    work = partial(
+        projection.projected,
+        experience=experience,
+        own=OwnLapses(headings),
+        measure=measure,
+        columns=len(names),
+    )
     frame = _by_period(valuation, period, work, names)
     assumed = given._replace(new_business=is_new or None)._asdict()  # type: ignore[arg-type]
+    assumed |= {name: f'each policy\'s own, in the column "{h}"' for name, h in headings.items()}
     frame.attrs[KEY]["experience"] = list(map(list, assumptions_of(assumed)))
     return frame
 

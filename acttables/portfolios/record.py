@@ -15,7 +15,7 @@ from acttables.frames.life.table import Table
 from acttables.interest.rates.level import Interest, as_interest, single_rate
 from acttables.interest.rates.percent import percent
 from acttables.mortality.fractional import assumption_name
-from acttables.portfolios.basis import Basis, Key, Rate
+from acttables.portfolios.basis import VALUATION, Basis, Key, Rate
 from acttables.portfolios.headings import is_in_months
 from acttables.portfolios.mapping import Sources
 from acttables.version import __version__
@@ -26,6 +26,8 @@ Record = dict[str, Any]
 def record_of(file: str | None, sheet: str | None, sources: Sources, basis: Basis) -> Record:
     tables = [_table(key, t, basis.i, basis.fractional) for key, t in basis.tables.items()]
     pricing = [_table(key, t, None, basis.fractional) for key, t in basis.pricing.items()]
+    curves = {table["interest"] for table in tables if table["i"] is None} - {None}
+    start = "the valuation date" if basis.basis_at == VALUATION else "issue"
     day, has_own_rates = sources.valuation_day, sources.gives("i")
     rates, assumed = ({table[name] for table in tables} for name in ("i", "fractional"))
     return {
@@ -39,6 +41,9 @@ def record_of(file: str | None, sheet: str | None, sources: Sources, basis: Basi
         "fractional": assumed.pop() if len(assumed) == 1 else None,
         "method": basis.method,
         "valuation_date": None if day is None else str(np.datetime64(int(day), "D")),
+        "basis_at": basis.basis_at or "issue",
+        "amounts_at": basis.amounts_at or "issue",
+        "priced_expenses": basis.priced_expenses and _plain(basis.priced_expenses),
         "age_rule": sources.age_rule,
         "date_order": sources.order,
         "by": [str(heading) for heading in sources.by],
@@ -49,7 +54,7 @@ def record_of(file: str | None, sheet: str | None, sources: Sources, basis: Basi
         "defaults": sources.defaults(is_priced=bool(pricing)),
         "unused": [str(heading) for heading in sources.unused],
         "ignored": [str(heading) for heading in sources.ignored],
-    }
+    } | ({"interest": f"on a curve from {start}"} if curves else {})
 
 
 def key_in_words(key: Key) -> str:

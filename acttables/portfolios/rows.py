@@ -4,17 +4,19 @@ import math
 from collections.abc import Hashable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from acttables.arrays import Floats, Mask
-from acttables.arrays.snapping import floor
+from acttables.arrays.snapping import NEAR, floor
 from acttables.contracts.contract import PLANS
 from acttables.contracts.expenses import Expenses
+from acttables.contracts.patterns import is_in_money
 from acttables.errors import ActTablesError, choose, warn
-from acttables.portfolios import dates, words
+from acttables.portfolios import calendar, dates, words
+from acttables.portfolios.basis import VALUATION, Basis
 from acttables.portfolios.cells import (
     Habits,
     coded_dates,
@@ -22,12 +24,21 @@ from acttables.portfolios.cells import (
     is_blank,
     numbers,
     plain_numbers,
+    under_percent,
 )
 from acttables.portfolios.faults import Faults
-from acttables.portfolios.headings import CHARGED, COLUMNS, is_in_months
+from acttables.portfolios.headings import (
+    CHARGED,
+    COLUMNS,
+    is_in_months,
+    is_in_percent,
+    least_percent,
+)
 from acttables.portfolios.kinds import Coded, Kinds, coded, hashable, kinds_of, objects
 from acttables.portfolios.mapping import Sources
-from acttables.portfolios.shaping import SHAPES, shapes_in
+from acttables.portfolios.shaping import SHAPES, restored, shapes_in
+from acttables.portfolios.suspicions import of_rows
+from acttables.portfolios.under_way import KEYS, Levels, from_the_amount, levels_at
 
 _OF_EACH_ROW = ("duration", "amount", "count", *CHARGED, "product", "birth", "issue")
 """What does not make a policy of another kind."""
@@ -52,33 +63,95 @@ class Rows:
         if flaws:
             rows = frame.index.get_indexer(pd.Index(list(flaws)))
             self.faults.of_rows(rows[rows >= 0], objects(list(flaws.values()))[rows >= 0])
+        self._is_in_payment: Mask = np.array(False)
         self.status = self._statuses()
+        self.doubts: list[str] = []
+        self.unchosen: set[str] = set()
 
-    def kinds(self, *, by_birth: bool) -> Kinds:
+    def kinds(self, basis: Basis) -> Kinds:
         terms = {f"by {k}": coded(self.cells(by)) for k, by in enumerate(self.sources.by)}
-        terms |= {name: self._term(name) for name in COLUMNS if name not in _OF_EACH_ROW}
+        terms |= self.terms | {"is_bought": self._are_bought(), "shares": self._amounts[1]}
+        terms |= self._generation(terms["age"]) if basis.is_generational else {}
+        multiplies = basis.amounts_at != VALUATION
+        self.doubts += of_rows(terms, self.sources, self.t, self.amounts(), multiplies=multiplies)
+        return kinds_of(terms | self._as_at(basis), self.size)
+
+    @cached_property
+    def terms(self) -> dict[str, Coded]:
+        """Those that make a policy of another kind."""
+        terms = {name: self._term(name) for name in COLUMNS if name not in _OF_EACH_ROW}
         if np.any(self._is_single):
             terms |= self._paid_once(terms["m"], terms["pay"])
-        terms |= self._generation(terms["age"]) if by_birth else {}
-        return kinds_of(terms | {"shares": self._amounts[1]}, self.size)
+        return terms | from_the_amount(terms)
 
-    def durations(self) -> Floats:
-        day = self.sources.valuation_day
-        if day is None and self.sources.new_business:
-            column = self._numbers("duration")
-            self.faults.of_levels(column, np.abs(column.levels) > _FURTHEST, "duration is {}")
-            years = np.where(np.abs(column.levels) <= _FURTHEST, column.levels, 0.0)
-            return np.broadcast_to(column._replace(levels=years).values(), self.size)
-        if day is None:
+    @cached_property
+    def t(self) -> Floats:
+        """The durations. Only new business can have one below 0."""
+        if self.sources.is_dated:
+            if not self.sources.new_business:
+                is_later = self._issue.levels > self.sources.valuation_day
+                self.faults.of_levels(
+                    self._issue, is_later, "it was issued after the valuation date"
+                )
+            return self._durations(calendar.has_monthly_dates(self.terms))
+        if not self.sources.new_business:
             return self.sizes("duration")
-        issue = self._issue
-        years = dates.years_since(np.minimum(issue.levels, day), day)
-        if self.sources.new_business:
-            years = years - dates.years_since(day, np.maximum(issue.levels, day))
-        else:
-            is_later = issue.levels > day
-            self.faults.of_levels(issue, is_later, "it was issued after the valuation date")
-        return np.broadcast_to(issue._replace(levels=years).values(), self.size)
+        column = self._numbers("duration")
+        self.faults.of_levels(column, np.abs(column.levels) > _FURTHEST, "duration is {}")
+        years = np.where(np.abs(column.levels) <= _FURTHEST, column.levels, 0.0)
+        return np.broadcast_to(column._replace(levels=years).values(), self.size)
+
+    def lags(self, every: int) -> Floats | None:
+        """What moves the ends of each row's periods onto the calendar's, where that matters."""
+        if every == 1 or not self.sources.is_dated:
+            return None
+        return calendar.lags(self.t, self._durations(np.array(True)), every)
+
+    def figures(self, heading: Hashable, name: str, most: float) -> tuple[Floats, bool]:
+        """A column that is no term, with 0 for a blank; and whether its figures are shares."""
+        column = coded(self.cells(heading))
+        cells = column.levels.tolist()
+        levels = numbers(cells, heading, self.habits, is_money=most > 1)
+        levels = under_percent(levels, cells, 1.0) if is_in_percent(heading) else levels
+        self.faults.of_levels(column, np.isnan(levels), f"{name} is blank: write 0 for none")
+        is_bad = ~((levels >= 0) & (levels <= most))
+        limit = f"from 0 to {most:g}" if most < _LARGEST else "0 or more"
+        self.faults.of_levels(column, is_bad, f"{name} is {{!r}}, and not a number {limit}")
+        is_share = np.array(["%" in str(cell) or is_in_percent(heading) for cell in cells])
+        if most > 1 and is_share.any():
+            is_money = ~is_share & (levels > 0)
+            self.faults.of_levels(column, is_money, f"{name} is {{}}, among shares such as '90%'")
+        return column._replace(levels=np.where(is_bad, 0.0, levels)).values(), bool(is_share.any())
+
+    def _durations(self, by_month: Mask) -> Floats:
+        day, is_new = cast(float, self.sources.valuation_day), self.sources.new_business
+        return calendar.durations(self._issue, day, by_month, self.size, may_be_later=is_new)
+
+    def _as_at(self, basis: Basis) -> dict[str, Coded]:
+        """The levels that apply. Any that would, had the user chosen, are noted in `unchosen`."""
+        actual = basis.actual and basis.actual[1]
+        faults = self.faults if basis.amounts_at == VALUATION else None
+        now, found = levels_at(self.terms, self.t, actual, faults), {}
+        for name, level, usual in zip(Levels._fields, now, Levels(), strict=True):
+            choice = basis.basis_at if name == "anniversaries" else basis.amounts_at
+            if np.ndim(level) and choice == VALUATION:
+                found[KEYS[name]] = coded(np.asarray(level, dtype=float))
+            elif np.ndim(level) and choice is None:
+                is_valued = self.status.where(lambda status: status in words.VALUED)
+                # Where a pattern is in money, a new policy's amount can only be its multiplier.
+                is_plain = self.terms["vary"].where(is_in_money) & (self.t < NEAR)
+                if np.any((level != usual) & is_valued & ~is_plain):
+                    self.unchosen.add("expenses" if name == "anniversaries" else "amounts")
+        return found
+
+    def _are_bought(self) -> Coded:
+        """An annuity in payment has had its premium, though it began on the valuation date."""
+        if not self._is_in_payment.any():
+            return Coded.of_one(False)
+        is_paid = self._is_in_payment & self.terms["plan"].where(lambda plan: plan == "annuity")
+        is_early = is_paid & (self.t < self.terms["defer"].values() - NEAR)
+        self.faults.where(is_early, "its status is in payment, but its deferral has not ended")
+        return Coded((is_paid & (self.t < NEAR)).astype(np.intp), np.array([False, True]))
 
     def amounts(self) -> Floats:
         return self._amounts[0]
@@ -131,11 +204,13 @@ class Rows:
     def _generation(self, age: Coded) -> dict[str, Coded]:
         """The age `now`; and the year `born`, if there are dates to say it."""
         at_issue = np.nan_to_num(age.values()) + np.zeros(self.size)
-        found = {"now": floor(at_issue + self.durations())}
+        found = {"now": floor(at_issue + self.t)}
         if self.sources.gives("birth"):
             born = self._days("birth")
             found["born"] = born._replace(levels=dates.year_of(born.levels)).values()
-        elif self.sources.valuation_day is not None:
+        elif self.sources.valuation_day is not None and not self.sources.is_dated:
+            found["born"] = dates.year_of(np.array(self.sources.valuation_day)) - found["now"]
+        elif self.sources.is_dated:
             issued = self._issue._replace(levels=dates.year_of(self._issue.levels))
             found["born"] = issued.values() - floor(at_issue)
         return {name: coded(each + np.zeros(self.size)) for name, each in found.items()}
@@ -235,6 +310,7 @@ class Rows:
             words.IN_FORCE if cell is None else words.STATUSES.get(words.plain(cell))
             for cell in column.levels
         ]
+        self._is_in_payment = column.where(lambda cell: words.plain(cell) == words.IN_PAYMENT)
         is_unknown = np.array([status is None for status in known])
         meanings = ", ".join(dict.fromkeys(words.STATUSES.values()))
         self.faults.of_levels(column, is_unknown, f"status is {{!r}}, and not one of {meanings}")
@@ -268,12 +344,27 @@ class Rows:
                 is_once[k], is_text[k] = meant == words.SINGLE, meant is None
                 levels[k] = meant if isinstance(meant, float) else math.nan
             if name == "rating":
-                levels += [str(cell).lstrip("' ").startswith("+") for cell in cells]
+                levels = self._with_extras(column, levels, is_percent=is_in_percent(heading))
             self.faults.of_levels(column, is_text, f"{name} is {{!r}}, not a number")
             if is_once.any():
                 self._is_single = self._is_single | is_once[column.places()]
+        if unit == "rate" and is_in_percent(heading):
+            levels = under_percent(levels, cells.tolist(), least_percent(name))
         is_months = unit == "years" and heading is not None and is_in_months(heading)
         return column._replace(levels=levels / 12 if is_months else levels)
+
+    def _with_extras(self, column: Coded, levels: Floats, *, is_percent: bool) -> Floats:
+        """A rating of +50% is 150%. One of +5 is often five years, and so is not guessed at."""
+        texts = [str(cell).lstrip("' ") for cell in column.levels]
+        is_extra = np.array([text.startswith("+") for text in texts])
+        is_bare = is_extra & np.array(["%" not in text for text in texts]) & (levels >= 1)
+        self.faults.of_levels(
+            column,
+            is_bare & (not is_percent),
+            "rating is {!r}, which could be years or a share: write '+50%' for extra mortality, "
+            "or give years as age_shift",
+        )
+        return np.asarray(levels + is_extra * np.where(is_bare & is_percent, 100, 1))
 
     def _paid_once(self, m: Coded, pay: Coded) -> dict[str, Coded]:
         once = self._is_single
@@ -344,6 +435,8 @@ class Rows:
 def _word(name: str, cell: Any) -> Any:
     if name == "plan":
         return words.plan_of(cell) or cell
+    if name == "expenses":
+        return restored(cell, Expenses)
     is_none = name in ("refund", "cause") and words.plain(cell) in ("none", "no", "any", "")
     return None if is_none else cell
 

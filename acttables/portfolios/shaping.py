@@ -1,5 +1,6 @@
 """The cells of a book that shape a benefit: amounts by year, bonuses, and maturities."""
 
+import ast
 import re
 from collections.abc import Hashable
 from typing import Any
@@ -8,9 +9,11 @@ import numpy as np
 import pandas as pd
 
 from acttables.contracts.bonus import Bonus
+from acttables.contracts.expenses import Expenses
 from acttables.contracts.patterns import ByYear, pattern_of
 from acttables.errors import ActTablesError, choose, require
 from acttables.portfolios.cells import is_blank, number
+from acttables.portfolios.headings import is_in_percent
 from acttables.portfolios.kinds import Coded, coded, objects
 from acttables.portfolios.words import plain
 
@@ -24,10 +27,24 @@ def shape_of(name: str, cell: Any) -> str | ByYear | Bonus | None:
     if is_blank(cell) or (isinstance(cell, str) and plain(cell) in ("level", "none", "no")):
         return None
     if name == "bonus":
-        return cell if isinstance(cell, Bonus) else _bonus(cell)
+        return cell if isinstance(cell := restored(cell, Bonus), Bonus) else _bonus(cell)
     if isinstance(cell, str) and not re.search(r"\d", cell):
         return choose(name, cell, ("increasing", "decreasing"))
     return pattern_of(name, _amounts(name, cell) if isinstance(cell, str) else cell)
+
+
+def restored(cell: Any, kind: type[Bonus | Expenses]) -> Any:
+    """Dask and CSV keep an object as the text that it prints as. Any other cell is left alone."""
+    if not (isinstance(cell, str) and cell.startswith(f"{kind.__name__}(")):
+        return cell
+    try:
+        call = ast.parse(cell, mode="eval").body
+        if isinstance(call, ast.Call):
+            named = {str(each.arg): ast.literal_eval(each.value) for each in call.keywords}
+            return kind(*map(ast.literal_eval, call.args), **named)
+    except (SyntaxError, TypeError, ValueError):
+        pass
+    return cell
 
 
 def shapes_in(name: str, cells: "pd.Series[Any]") -> Coded:
@@ -52,9 +69,12 @@ def holds(name: str, cells: "pd.Series[Any]") -> bool:
     "Maturity" is more often a date, a year or an age, and "Bonus" a sum that has been declared.
     """
     if name in SHAPES:
-        return any(isinstance(each, str | ByYear | Bonus) for each in shapes_in(name, cells).levels)
+        read = [each for each in shapes_in(name, cells).levels if each is not None]
+        return not read or any(isinstance(each, str | ByYear | Bonus) for each in read)
     figures = np.array([number(cell) for cell in cells.iloc[:1000].tolist() if not is_blank(cell)])
     figures = figures[figures != 0]
+    if name == "growth" and is_in_percent(cells.name):
+        return bool(np.all(np.abs(figures) < 100))
     if name != "maturity" or not np.isfinite(figures).all():
         return bool(np.all(np.abs(figures) < 1))
     is_a_time = (figures <= 130) | ((figures > 1900) & (figures < 2200) & (figures != 2000))

@@ -7,20 +7,22 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 import pandas as pd
 
-from acttables.arrays import Floats, Ints, Real
-from acttables.arrays.batches import collapsed
+from acttables.arrays import Floats, Ints, Mask, Real
+from acttables.arrays.batches import collapsed, split_by
+from acttables.arrays.snapping import NEAR
 from acttables.contracts.items import Contract
-from acttables.contracts.reserves import check_duration, fair_premium, prospective
+from acttables.contracts.reserves import check_duration, fair_premium, just_before
 from acttables.contracts.several_states import BENEFITS, in_model
 from acttables.errors import require
 from acttables.frames.life.table import Table
-from acttables.interest.rates.discount import Discount
-from acttables.portfolios.basis import STANDARD, Basis
+from acttables.interest.rates.discount import Discount, varies
+from acttables.portfolios.basis import NO_PRICE, STANDARD, Basis
 from acttables.portfolios.cells import is_blank, numbers
-from acttables.portfolios.groups import Result, alike, salvaged, split_by, terms_of
+from acttables.portfolios.groups import Result, alike, salvaged, terms_of
 from acttables.portfolios.kinds import Coded, coded, kinds_of
 from acttables.portfolios.rows import Rows
 from acttables.portfolios.state_terms import StateTerms
+from acttables.portfolios.under_way import KEYS, Levels
 from acttables.portfolios.words import IN_FORCE, PAID_UP
 from acttables.states.lives import UNSAID, InState
 
@@ -42,25 +44,26 @@ class StateBook:
     def __init__(self, rows: Rows, basis: Basis, own: StateTerms, premium: Floats | None) -> None:
         require(basis.method == "prospective", "reserves in a model are prospective")
         self.rows, self._basis, self._own = rows, basis, own
-        self.kinds = rows.kinds(by_birth=False)
-        self.t, self.amount, self.count = rows.durations(), rows.amounts(), rows.sizes("count")
+        self.kinds = rows.kinds(basis)
+        self.t, self.amount, self.count = rows.t, rows.amounts(), rows.sizes("count")
         self._cells = {name: self._read(name, heading) for name, heading in own.columns.items()}
         self.premium = np.empty(rows.size) if premium is None else premium
         self.premium[:] = 0.0
         if rows.are_charged:
-            m, status = (
+            m, status, pay, term = (
                 self.kinds.terms[name].values(self.kinds.of_row.astype(np.intp))
-                for name in ("m", "status")
+                for name in ("m", "status", "pay", "term")
             )
             paying = np.broadcast_to(status == IN_FORCE, rows.size)
-            self.premium[:] = rows.charged(np.where(paying, m, 0.0), is_due=paying)
+            is_over = self.t > np.fmin(pay, term) - 1 / m + NEAR
+            self.premium[:] = rows.charged(np.where(paying, m, 0.0), is_due=paying & ~is_over)
         self._groups = self._grouped()
         for _ in () if rows.are_charged else self._each(self._price):
             pass
 
     def reserves(self, out: Floats | None = None) -> Floats:
         def reserve(held: InForce, rows: Ints) -> Real:
-            return prospective(*held, collapsed(self.t[rows].astype(float)), self.premium[rows])
+            return just_before(*held, collapsed(self.t[rows].astype(float)), self.premium[rows])
 
         out = np.empty(self.rows.size) if out is None else out
         out[:] = 0.0
@@ -75,7 +78,11 @@ class StateBook:
             table, discount = self._basis.valued_on(terms["key"], STANDARD, terms["i"])
             policy, lives = self._policy(table, rows, terms)
             lives = lives._replace(state=self._states(lives, rows, terms.get("state")))
-            check_duration(policy, lives, self.t[rows])
+            check_duration(policy, lives, t := self.t[rows])
+            if self._basis.starts_today(discount):
+                discount = discount.after(-collapsed(t.astype(float)))
+            elif self._basis.basis_at is None and varies(discount) and np.any(t > NEAR):
+                self.rows.unchosen.add("curve")
             return work(InForce(policy, lives, discount), rows)
 
         return self._each(in_their_states)
@@ -84,8 +91,18 @@ class StateBook:
         if terms["status"] == IN_FORCE:
             on = self._basis.priced_on if self._basis.pricing else self._basis.valued_on
             table, discount = on(terms["key"], STANDARD, terms["i"])
+            if self._basis.priced_expenses is not None:
+                terms |= {"expenses": self._basis.priced_expenses, KEYS["anniversaries"]: 0.0}
             policy, lives = self._policy(table, rows, terms)
-            self.premium[rows] = fair_premium(policy, lives._replace(since=0.0), discount)
+            is_known: Mask | bool = True
+            if self._basis.starts_today(discount) and self._basis.is_priced_at_valuation_rate(
+                terms["key"]
+            ):
+                is_known = self.t[rows] < NEAR
+                require(is_known | (self.t[rows] > policy.needs_premium_until()), NO_PRICE)
+            self.premium[rows] = is_known * fair_premium(
+                policy, lives._replace(since=0.0), discount
+            )
 
     def _each(
         self, work: Callable[[Ints, dict[str, Any]], Result]
@@ -153,7 +170,11 @@ class StateBook:
         }
         given: dict[str, Any] = {name: terms.get(name, default) for name, default in usual.items()}
         given |= {name: terms[name] for name in _AS_A_POLICY_HAS}
-        return in_model(lives, n=terms["term"], amount=1.0, keyed=keyed, **given | sizes)
+        now = Levels.of(terms)
+        policy, lives = in_model(
+            lives, n=terms["term"], amount=1 / now.benefit, keyed=keyed, **given | sizes
+        )
+        return now.on(policy.paid_up() if terms["status"] == PAID_UP else policy), lives
 
     def _states(self, lives: InState, rows: Ints, fixed: str | None) -> int | Ints:
         if "state" not in self._cells:

@@ -5,8 +5,8 @@ the period's start.
 """
 
 import math
-from functools import cached_property
-from typing import Any, cast
+from functools import cached_property, partial
+from typing import Any, Literal, cast
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from acttables.arrays import Floats, Mask, Real
 from acttables.arrays.batches import take
 from acttables.arrays.snapping import NEAR, are_whole, ceil, floor, is_whole
 from acttables.contracts.experience import Experience
-from acttables.contracts.items import Contract
+from acttables.contracts.items import Contract, Item
 from acttables.contracts.profit import left_over
 from acttables.interest.rates.discount import NO_INTEREST, Discount, v
 from acttables.mortality.life import Life
@@ -22,8 +22,14 @@ from acttables.portfolios.groups import Priced, linear
 from acttables.values.payments import Annuity
 from acttables.values.summation import Lump, Stream, present_value
 
-Layers = dict[int, Floats]
-"""A quantity for each 1 of amount (0), for each 1 of premium (1), and for each policy (2)."""
+Layer = Literal["amount", "premium", "policy", "shortfall"]
+Layers = dict[Layer, Floats]
+"""A quantity for each 1 of amount, for each 1 of premium, and for each policy.
+
+A `shortfall` is how far a policy's closing reserve is below nothing, which no surrender value is.
+"""
+
+SIZES: tuple[Layer, ...] = ("amount", "premium", "policy")
 
 
 def combined(*parts: tuple[Real, Layers]) -> Layers:
@@ -39,11 +45,12 @@ class Tracks:
     """The first period of a track ends at its `phase`, and is for those issued within it.
 
     Policies that are still to be issued have no reserve until they are. So there is none at time
-    0, unless the track is for those that are `at_issue` now.
+    0, unless the track is for those that are `at_issue` now. `lags` move the ends of its
+    periods, and go round with the year.
     """
 
     def __init__(
-        self, priced: Priced, phase: Floats, at_issue: Mask, experience: Experience
+        self, priced: Priced, phase: Floats, lags: Floats, at_issue: Mask, experience: Experience
     ) -> None:
         self.policy, self.life, self.discount = priced.policy, *priced.group[1:]
         self.actual, self.met = cast(tuple[Contract, Life], priced.actual)
@@ -51,11 +58,13 @@ class Tracks:
         if self.met is self.life and self.actual.expenses == self.policy.expenses:
             self.actual = self.policy
         self.experience, self._every = experience, experience.every
-        self._is_aligned = not phase.any()
+        self._is_aligned = not (phase.any() or lags.any())
         horizon = np.maximum(self.life.horizon(), self.met.horizon())
         term = (np.minimum(self.policy.end, horizon) + 0 * phase)[:, np.newaxis]
         self._term, count = term, float(ceil(term.max() * self._every))
         self.edges = (np.arange(-1, count + 2) + phase[:, np.newaxis]) / self._every
+        if lags.any():
+            self.edges += lags[:, np.arange(-1, int(count) + 2) % self._every]
         times = np.clip(self.edges, 0.0, term)
         self.start, self.end = times[:, :-1], times[:, 1:]
         self._holds = at_issue[:, np.newaxis] | (times > NEAR)
@@ -75,7 +84,7 @@ class Tracks:
             (np.reshape(size, (-1, 1)), {k: self._worth(item.flow, life, rate)})
             for item in policy.items
             if item.account in accounts or not accounts
-            for k, size in zip((0, 2, 1), (*linear(item.fixed), item.per_premium), strict=True)
+            for k, size in _sizes(item).items()
             if np.any(size)
         )
         return combined(*parts)
@@ -100,7 +109,7 @@ class Tracks:
     @cached_property
     def in_force(self) -> Layers:
         return {
-            2: np.where(
+            "policy": np.where(
                 (self.edges[:, :-1] > -NEAR) & (self.edges[:, :-1] < self._term - NEAR), 1.0, 0.0
             )
         }
@@ -122,10 +131,13 @@ class Tracks:
     ) -> dict[str, Layers]:
         """What each period ends with, on one basis: `surrenders`, `reserve` and `profit`."""
         (before, after), surviving = self.reserves, self.surviving(life)
-        leaving, surrenders = surviving * self.lapsing * lapses, {}
-        if self.experience.surrender.any():
+        leaving = surviving * self.lapsing * lapses
+        surrenders: Layers = {}
+        if self.experience.most_paid:
             paid = leaving * self.experience.paid(self.start, np.ones(1))
-            surrenders = combined((paid, after)) if self.experience.is_share else {2: paid}
+            surrenders = {"policy": paid}
+            if self.experience.is_share:
+                surrenders = combined((paid, after | {"shortfall": np.ones(1)}))
         reserve, growth = combined((surviving - leaving, after)), 1 / self.discounting(earned)
         grown = combined((growth, before), (-growth, self.outgo(policy, life, earned)))
         spent = combined((-1.0, surrenders), (-1.0, reserve))
@@ -133,6 +145,14 @@ class Tracks:
             k: left_over(*(each[k] for each in (grown, spent) if k in each)) for k in grown | spent
         }
         return {"surrenders": surrenders, "reserve": reserve, "profit": profit}
+
+    def interest(self, earned: Discount) -> Layers:
+        """On the opening reserve, and on each of the period's flows from its own date."""
+        growth = 1 / self.discounting(earned)
+        outgo = partial(self.outgo, self.actual, self.met)
+        return combined(
+            (growth - 1, self.reserves[0]), (-growth, outgo(earned)), (1.0, outgo(NO_INTEREST))
+        )
 
     def _dying(self, life: Life) -> Floats:
         return self._worth(None, life, NO_INTEREST)
@@ -197,6 +217,11 @@ class Tracks:
             return np.asarray(amount * (is_each or is_whole(u * payments.m)) / payments.m)
         wait = 1 / payments.m if is_each else (floor(u * payments.m) + 1) / payments.m - u
         return np.asarray(amount * self._dying(life)[self._cells] * v(rate.after(start), wait))
+
+
+def _sizes(item: Item) -> dict[Layer, Real]:
+    per_amount, fixed = linear(item.fixed)
+    return {"amount": per_amount, "policy": fixed, "premium": item.per_premium}
 
 
 def across(rate: Discount) -> Discount:

@@ -21,19 +21,22 @@ from acttables.files.paths import as_path
 from acttables.frames.model import ModelTable
 from acttables.portfolios.basis import Basis, Rate, Tables
 from acttables.portfolios.book import Book
-from acttables.portfolios.cells import Habits
+from acttables.portfolios.cells import Habits, is_blank
 from acttables.portfolios.faults import BadRowsError
 from acttables.portfolios.files.sources import Source, opened
 from acttables.portfolios.files.stray_rows import without_stray_rows
 from acttables.portfolios.files.text import Batch
 from acttables.portfolios.groups import Result
-from acttables.portfolios.headings import CHARGED
-from acttables.portfolios.mapping import Day, as_list, sources_of
+from acttables.portfolios.headings import CHARGED, named
+from acttables.portfolios.mapping import REST, Day, as_list, sources_of
+from acttables.portfolios.policy_numbers import Numbers, heading_of_numbers, repeated_in_words
 from acttables.portfolios.products import Products
 from acttables.portfolios.record import record_of
 from acttables.portfolios.rows import Rows
+from acttables.portfolios.shaping import restored
 from acttables.portfolios.state_book import StateBook
 from acttables.portfolios.state_terms import StateTerms
+from acttables.portfolios.suspicions import of_headings, of_pricing
 
 if TYPE_CHECKING:
     import dask.dataframe
@@ -51,7 +54,7 @@ ROWS = 2**21
 
 
 class Valuation:
-    """The arguments are those of `value`."""
+    """The arguments are those of `value`. The headings `_besides` are for a projection."""
 
     def __init__(
         self,
@@ -65,7 +68,10 @@ class Valuation:
         products: ProductTerms | None = None,
         priced_on: Tables | None = None,
         expenses: Expenses | None = None,
+        priced_expenses: Expenses | None = None,
         method: str = "prospective",
+        basis_at: str | None = None,
+        amounts_at: str | None = None,
         valuation_date: Day | None = None,
         age_rule: str | None = None,
         dayfirst: bool | None = None,
@@ -73,21 +79,34 @@ class Valuation:
         fractional: str | None = None,
         sheet: str | None = None,
         encoding: str | None = None,
+        _besides: Sequence[Hashable] = (),
     ) -> None:
         as_expenses("expenses", expenses)
         require(isinstance(columns, Mapping | None), 'columns is a dict, such as {"age": "Entry"}')
         keys, mapping, keywords = as_list(by), dict(columns or {}), dict(keywords)
-        self.basis = Basis.of(tables, priced_on, len(keys), i, fractional, method)
+        self.basis = Basis.of(
+            tables,
+            priced_on,
+            len(keys),
+            i,
+            fractional,
+            method,
+            basis_at=basis_at,
+            amounts_at=amounts_at,
+            priced_expenses=priced_expenses,
+        )
         self.path = as_path(policies) if isinstance(policies, str | os.PathLike) else None
         with self.naming():
             if self.path is None:
                 require(sheet is None and encoding is None, "sheet and encoding go with a path")
                 self.source, index = _of_frame(policies)
-                mapping = _holding_expenses(policies) | mapping
             else:
                 self.source = opened(self.path, [*mapping.values(), *keys], sheet, encoding)
                 index = []
             ignored, self.states = as_list(ignore), None
+            labels = [*self.source.headings, *index]
+            self.besides = [named(labels, heading) for heading in _besides]
+            mapping = self._holding_expenses(ignored) | mapping
             if self.basis.has_models:
                 listed = isinstance(products, Mapping) and all(
                     isinstance(p, Mapping) for p in products.values()
@@ -97,9 +116,7 @@ class Valuation:
                     if listed
                     else {}
                 )
-                self.states = StateTerms.taken(
-                    [*self.source.headings, *index], mapping, keywords, entries, ignored
-                )
+                self.states = StateTerms.taken(labels, mapping, keywords, entries, ignored)
                 products = entries or products
             catalogue = _products(products, encoding)
             self.sources = sources = sources_of(
@@ -113,7 +130,8 @@ class Valuation:
                 valuation_date=valuation_date,
                 age_rule=age_rule,
                 dayfirst=dayfirst,
-                sample=lambda heading: next(self._whole_column(heading), pd.Series([])),
+                sample=self._sample,
+                besides=self.besides,
                 by_birth=self.basis.is_generational,
             )
         if self.states is not None:
@@ -127,11 +145,10 @@ class Valuation:
         self.record |= {} if self.states is None else {"states": self.states.in_words()}
         if doubt := self.sources.doubt(is_priced=priced_on is not None):
             warn(doubt)
-        if i is not None and "i" in sources.columns:
-            warn(
-                f"the column {sources.columns['i']!r} gives each policy's rate, so i= serves only "
-                f"where it is blank: ignore=[{sources.columns['i']!r}] values all at one rate"
-            )
+        for doubt in (*of_headings(sources, self.basis), *of_pricing(sources, self.basis)):
+            warn(doubt)
+        self.numbers = heading_of_numbers([h for h in labels if h not in _named(labels, ignored)])
+        self._said: set[str] = set()
         for name in (*sources.fixed, *([] if i is None else ["i"])):
             if catalogue.all_give(name):
                 warn(f"every product gives its own {name}, which comes before the keyword")
@@ -168,6 +185,7 @@ class Valuation:
         """
         bad: BadRowsError | None = None
         used, done = {*self.sources.columns.values(), *self.sources.by}, 0
+        numbers, unchosen = Numbers(), set[str]()
         key = self.sources.columns.get("age", self.sources.columns.get("birth"))
         for frame, flaws in self.source.batches():
             frame = frame if self.path is None or key is None else without_stray_rows(frame, key)
@@ -178,6 +196,10 @@ class Valuation:
             out = None if premiums is None else premiums[done : done + rows.size]
             book, done = self._book(rows, out), done + rows.size
             result = work(book)
+            unchosen |= rows.unchosen
+            self._say(*rows.doubts)
+            if self.numbers is not None:
+                numbers.add(rows.cells(self.numbers))
             if rows.faults.found and not coerce:
                 bad = rows.faults.error(frame.index).after(bad)
             if bad is None:
@@ -185,11 +207,13 @@ class Valuation:
         if bad is not None:
             raise bad
         require(done > 0 or self.path is None, "it has headings but no policies")
+        self._say(*[repeated_in_words(self.numbers, numbers.repeated)] * bool(numbers.repeated))
+        self._say(*[_unchosen_in_words(unchosen)] * bool(unchosen))
 
     def on(self, frame: pd.DataFrame, known: Mapping[Hashable, str | None]) -> "Valuation":
         """The same valuation of one part of its policies, with the habits `known` from all."""
         part = Valuation.__new__(Valuation)
-        part.__dict__ = self.__dict__ | {"source": _of_frame(frame)[0]}
+        part.__dict__ = self.__dict__ | {"source": _of_frame(frame)[0], "_said": set()}
         part.habits = Habits(known=dict(known))
         return part
 
@@ -201,6 +225,28 @@ class Valuation:
         if self.states is None:
             return Book(rows, self.basis, premiums)
         return cast(Book, StateBook(rows, self.basis, self.states, premiums))
+
+    def _say(self, *doubts: str) -> None:
+        """Each once, however many batches or passes give it."""
+        for doubt in doubts:
+            if doubt not in self._said:
+                self._said.add(doubt)
+                warn(doubt)
+
+    def _sample(self, heading: Hashable) -> "pd.Series[Any]":
+        """The first part of a column to have anything in it."""
+        parts = self._whole_column(heading)
+        filled = (part for part in parts if not all(map(is_blank, part.dropna().iloc[:10_000])))
+        return next(filled, pd.Series([], name=heading))
+
+    def _holding_expenses(self, ignored: Sequence[Hashable]) -> dict[str, Hashable]:
+        """Such a column is known by its cells, since one of figures could mean any of them."""
+        for heading in self.source.headings:
+            if str(heading).casefold() == "expenses" and heading not in ignored:
+                cells = (cell for cell in self._sample(heading).dropna() if not is_blank(cell))
+                if any(isinstance(restored(cell, Expenses), Expenses) for cell in cells):
+                    return {"expenses": heading}
+        return {}
 
     def _whole_column(self, heading: Hashable) -> "Iterator[pd.Series[Any]]":
         for frame, _ in self.source.batches():
@@ -241,14 +287,22 @@ def _batches(policies: Any) -> Iterator[Batch]:
     return (Batch(part.compute(), {}) for part in policies.partitions)
 
 
-def _holding_expenses(policies: Any) -> dict[str, Hashable]:
-    """A column of expenses is known by its cells, since one of figures could mean any of them."""
-    if isinstance(policies, pd.DataFrame):
-        for heading, cells in policies.items():
-            is_named = str(heading).casefold() == "expenses" and cells.dtype == object
-            if is_named and any(isinstance(cell, Expenses) for cell in cells):
-                return {"expenses": heading}
-    return {}
+def _named(labels: Sequence[Hashable], words: Sequence[Hashable]) -> list[Hashable]:
+    return [named(labels, word) for word in words if word != REST]
+
+
+def _unchosen_in_words(unchosen: set[str]) -> str:
+    """Where today's figures and those at issue differ, and the user has not said which is meant."""
+    taken = {
+        "curve": "the curve starts at each policy's issue",
+        "expenses": "the expenses have been inflating since issue",
+        "amounts": "the amounts and premiums that grow or vary are taken as the first year's",
+    }
+    return (
+        f"{', and '.join(taken[name] for name in taken if name in unchosen)}. Say which is meant: "
+        "basis_at='valuation' is for today's curve and expenses, and amounts_at='valuation' for "
+        "today's amounts and premiums; 'issue' keeps these figures"
+    )
 
 
 def _products(given: ProductTerms | None, encoding: str | None) -> Products:

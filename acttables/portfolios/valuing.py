@@ -9,15 +9,17 @@ import pandas as pd
 
 from acttables.arrays import Floats
 from acttables.contracts.expenses import Expenses
-from acttables.errors import choose
+from acttables.errors import choose, warn
 from acttables.frames.basis import KEY
 from acttables.portfolios.basis import Rate, Tables
 from acttables.portfolios.book import Book
+from acttables.portfolios.cells import is_blank
 from acttables.portfolios.headings import COLUMNS
 from acttables.portfolios.mapping import Day
-from acttables.portfolios.partitions import habits_known, habits_shown
+from acttables.portfolios.partitions import as_one, habits_known, habits_shown
+from acttables.portfolios.policy_numbers import repeated_in_words
 from acttables.portfolios.valuation import Headings, Keyword, Policies, ProductTerms, Valuation
-from acttables.vocabulary import AgeRule, Fractional, ReserveMethod
+from acttables.vocabulary import AgeRule, AsAt, Fractional, ReserveMethod
 
 
 def value(
@@ -29,9 +31,12 @@ def value(
     ignore: Headings = None,
     products: ProductTerms | None = None,
     priced_on: Tables | None = None,
+    priced_expenses: Expenses | None = None,
     expenses: Expenses | None = None,
     method: ReserveMethod = "prospective",
     valuation_date: Day | None = None,
+    basis_at: AsAt | None = None,
+    amounts_at: AsAt | None = None,
     age_rule: AgeRule | None = None,
     dayfirst: bool | None = None,
     errors: Literal["raise", "coerce"] = "raise",
@@ -60,11 +65,19 @@ def value(
         Headings that do not matter, or "rest". Any other column that goes unused is warned of.
     products
         Terms by the code in the column `product`: a dict of dicts, a frame or a path.
-    priced_on
-        Tables on which the premiums are fixed, so that other `tables` or `i` do not reprice.
+    priced_on, priced_expenses
+        The tables on which the premiums are fixed, so that other `tables` or `i` do not reprice;
+        and the first year's expenses that they were set on, if those are not `expenses`.
     valuation_date, age_rule, dayfirst
         A column `issue` of dates then gives the duration. With `birth` too it gives the age, by
         the rule "last", "nearest" or "next" birthday, or "exact". `dayfirst` reads 03/04/2020.
+    basis_at
+        "valuation" if a curve starts today and `expenses` are this year's; or "issue" if both
+        start at each policy's issue.
+    amounts_at
+        "valuation" if `amount`, `maturity` and the premium are this policy year's; or "issue" if
+        they are the first year's. Left out, each of these two is "issue", with a warning wherever
+        that changes a figure.
     errors
         Bad rows "raise" together; or with "coerce", they are NaN, with a column `reason`.
     expenses, method, i, fractional
@@ -92,9 +105,12 @@ def value(
         ignore=ignore,
         products=products,
         priced_on=priced_on,
+        priced_expenses=priced_expenses,
         expenses=expenses,
         method=method,
         valuation_date=valuation_date,
+        basis_at=basis_at,
+        amounts_at=amounts_at,
         age_rule=age_rule,
         dayfirst=dayfirst,
         i=i,
@@ -159,12 +175,26 @@ def _of_dask(policies: Any, valuation: Valuation, *, coerce: bool) -> Any:
         if COLUMNS[name].unit != "word" and heading in empty and empty[heading].dtype.kind in "OU"
     }
     work = partial(_of_partition, valuation=valuation.on(empty, {}), coerce=coerce)
-    if not units:
-        return policies.map_partitions(work, meta=work(empty))
-    return policies.map_partitions(work, habits_shown(policies, units), meta=work(empty))
+    shown = habits_shown(policies, units) if units else None
+    repeated = None
+    if valuation.numbers in empty.columns:
+        counts = policies[valuation.numbers].value_counts(split_out=1)
+        repeated = as_one(counts[counts > 1])
+    return policies.map_partitions(work, shown, repeated, meta=work(empty))
 
 
 def _of_partition(
-    part: pd.DataFrame, shown: pd.DataFrame | None = None, *, valuation: Valuation, coerce: bool
+    part: pd.DataFrame,
+    shown: pd.DataFrame | None = None,
+    repeated: "pd.Series[int] | None" = None,
+    *,
+    valuation: Valuation,
+    coerce: bool,
 ) -> pd.DataFrame:
-    return _of_frame(part, valuation.on(part, habits_known(shown)), coerce=coerce)
+    """`repeated` counts the policy numbers that come more than once in the whole book."""
+    own = valuation.on(part, habits_known(shown))
+    if repeated is not None:
+        own.numbers, numbers = None, [each for each in repeated.index if not is_blank(each)]
+        if numbers and part[valuation.numbers].isin(numbers).any():
+            warn(repeated_in_words(valuation.numbers, numbers))
+    return _of_frame(part, own, coerce=coerce)

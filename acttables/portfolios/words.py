@@ -10,6 +10,8 @@ from acttables.contracts.contract import PLANS
 from acttables.errors import show
 
 IN_FORCE, PAID_UP, SINGLE = "in force", "paid-up", "single"
+VALUED = (IN_FORCE, PAID_UP)
+IN_PAYMENT = "inpayment"
 
 
 def _by_word(spellings: dict[Any, str]) -> dict[str, Any]:

@@ -12,6 +12,22 @@ _METHODS = {
     "zillmer": "Zillmer",
     "crvm": "CRVM",
 }
+_AS_AT = {
+    "basis_at": (
+        "Basis as at",
+        {
+            "valuation": "The valuation date: a curve starts then, and expenses are this year's",
+            "issue": "Issue: a curve starts then, and expenses are the first year's",
+        },
+    ),
+    "amounts_at": (
+        "Amounts as at",
+        {
+            "valuation": "The valuation date: benefits and premiums are this policy year's",
+            "issue": "Issue: benefits and premiums are the first year's",
+        },
+    ),
+}
 
 
 def sections_of(record: Basis) -> dict[str, Lines]:
@@ -68,8 +84,12 @@ def basis_in_words(record: Basis) -> Lines:
         )
     elif record["priced_on"]:
         premiums = "Fair premiums on the pricing basis, by the equivalence principle"
+        if (costs := record.get("priced_expenses")) is not None:
+            premiums += f", with the expenses {in_words(costs)}" if costs else ", with no expenses"
     return [
         *lines,
+        *[("Curve", record.get("curve", ""))] * ("curve" in record),
+        *((name, words[record[key]]) for key, (name, words) in _AS_AT.items() if key in record),
         ("Method", _METHODS[record["method"]]),
         ("Premiums", premiums),
         *((name, words) for name, words in record.get("experience", [])),

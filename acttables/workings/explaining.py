@@ -13,13 +13,14 @@ from acttables.contracts import reserves
 from acttables.contracts.two_lives import Couple
 from acttables.errors import ActTablesError, require, show
 from acttables.frames import calls
-from acttables.interest.rates.discount import Discount
+from acttables.interest.rates.discount import Discount, Flat, v
 from acttables.mortality.life import Life
+from acttables.notation import Symbol
 from acttables.values import benefits
 from acttables.values.summation import Lump
 from acttables.vocabulary import ReserveMethod, State
 from acttables.workings import one_life, two_lives
-from acttables.workings.expressions import Working, number
+from acttables.workings.expressions import Shown, Working, number
 from acttables.workings.ratios import Sized, Steps, ratio
 from acttables.workings.symbols import Terms
 
@@ -50,7 +51,8 @@ class Explain:
         terms = calls.benefit_terms(
             *(given[name] for name in _BENEFIT), due=given["due"], method=given["method"]
         )
-        return _working(self._call(given), value, terms.plus(certain=given["certain"]), _annuity)
+        steps = _annuity if given["deaths_before"] or not given["defer"] else _without_deaths
+        return _working(self._call(given), value, terms.plus(certain=given["certain"]), steps)
 
     def A_x(self, *args: Any, **kwargs: Any) -> Working:
         """The working of an insurance."""
@@ -135,9 +137,7 @@ def _working(
         on = (
             (lives, discount) if isinstance(lives, Couple) else [Terms(call.table, lives, discount)]
         )
-        steps = steps_of(*on, **case)
-        steps[-1][-1] = number(value)
-        return Working(value, steps, call.caption())
+        return Working(value, steps_of(*on, **case), call.caption())
 
     result: Working = call.for_one(working, terms)
     return result
@@ -153,6 +153,18 @@ def _annuity(on: Terms, **terms: Any) -> Steps:
         sub=f"{whole.sub.rstrip(':')},{show(benefit.stream.skip)}c" + ":" * bool(whole.angle)
     )
     return ratio(on, whole, [certain, (1, benefit.stream)])
+
+
+def _without_deaths(on: Terms, defer: float, **terms: Any) -> Steps:
+    """The annuity when it begins, discounted for interest alone."""
+    steps = _annuity(replace(on, t=float(defer)), defer=defer, **terms)
+    name, *_, then = steps[-1]
+    factor = float(v(on.discount, defer))
+    is_level = isinstance(on.discount, Flat)
+    discount = Symbol("v", sup=show(defer)) if is_level else Symbol(f"v({show(defer)})")
+    value = benefits.annuity(on.life.aged(defer), on.discount.after(defer), defer=0.0, **terms)
+    product = Shown.of(discount).times(name), number(factor).times(then)
+    return [*steps, [*product, number(factor * float(value))]]
 
 
 def _insurance(on: Terms, **terms: Any) -> Steps:

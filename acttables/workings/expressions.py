@@ -44,6 +44,12 @@ def number(value: float) -> Shown:
     return Shown(text, rf"{figures} \cdot 10^{{{int(power)}}}" if power else text, value < 0)
 
 
+def total(parts: Iterable[float]) -> float:
+    """Their sum. What rounding leaves of parts that cancel would be shown as 1.4e-17."""
+    each = list(parts)
+    return 0.0 if abs(sum(each)) < 1e-13 * sum(map(abs, each)) else sum(each)
+
+
 def combination(terms: Iterable[tuple[float, Shown]]) -> Shown:
     """Σ coefficient × term, with those that are added first."""
     kept = sorted(((size, term) for size, term in terms if size), key=lambda pair: pair[0] < 0)

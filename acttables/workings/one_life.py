@@ -11,6 +11,7 @@ from acttables.contracts import reserves
 from acttables.contracts.contract import contract
 from acttables.contracts.expenses import Expenses
 from acttables.contracts.items import Contract
+from acttables.contracts.patterns import years_paid
 from acttables.errors import show
 from acttables.interest.rates.discount import NO_INTEREST, v
 from acttables.notation import Symbol
@@ -50,7 +51,8 @@ def reserve(on: Terms, t: float, premium: float | None, method: str, **terms: An
     forms = [
         combination([(1, ahead[-1][k]), (-1, at_issue[-1][k].over(kept[-1][k]))]) for k in (0, -1)
     ]
-    return [*at_issue, *ahead, *kept, [own, *forms, number(0)]]
+    now, then = (sum(size * each.value(flow) for size, flow in flows) for each in (later, on))
+    return [*at_issue, *ahead, *kept, [own, *forms, number(now - then / on.value(Lump(t)))]]
 
 
 def _premium(on: Terms, policy: Contract) -> Steps:
@@ -163,6 +165,9 @@ def _commissioners(on: Terms, policy: Contract) -> tuple[Steps, Sized]:
     """E is the excess of the later premium b, up to its cap, over the first year's cost c."""
     c, b, cap = map(float, reserves.commissioners_premiums(policy, on.life, on.discount))
     outgo, premiums = _outgo(on, policy.net())[1], policy.premiums
+    if not on.value(years_paid(premiums)._replace(skip=1.0)):
+        beta = sum(size * on.value(flow) for size, flow in outgo) / on.value(premiums)
+        return ratio(on, Symbol("β"), outgo, [(1, premiums)]), [*outgo, (-beta, premiums)]
     S, cover = outgo[0]
     for_life = Stream(cast(Stream, cover).payments)
     later = Stream(Annuity(), term=premiums.term, skip=1.0)

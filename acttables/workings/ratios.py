@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from acttables.arrays.snapping import NEAR
 from acttables.notation import Symbol
 from acttables.values.summation import Lump
-from acttables.workings.expressions import ONE, Shown, combination, number
+from acttables.workings.expressions import ONE, Shown, combination, number, total
 from acttables.workings.symbols import Flow, Terms
 
 Steps = list[list[Shown]]
@@ -19,7 +19,7 @@ def ratio(on: Terms, symbol: Symbol, flows: Sized, per: Sized | None = None) -> 
         [(size, flow) for size, flow in side if on.value(flow)]
         for side in (flows, per or [(1, Lump(on.t))])
     ]
-    totals = [sum(size * on.value(flow) for size, flow in side) for side in sides]
+    totals = [total(size * on.value(flow) for size, flow in side) for side in sides]
     result = number(totals[0] / totals[1] if totals[1] else 0.0)
     if per is None and all(_is_now(on, flow) for _, flow in sides[0]):
         return [[name, result]]

@@ -14,7 +14,7 @@ from acttables.interest.rates.discount import Discount
 from acttables.notation import Symbol
 from acttables.values.payments import Insurance
 from acttables.values.summation import Lump
-from acttables.workings.expressions import ONE, Shown, combination, number
+from acttables.workings.expressions import ONE, Shown, combination, number, total
 from acttables.workings.ratios import Steps
 
 
@@ -38,8 +38,10 @@ def reserve(
     P = float(premium_charged(policy, lives, discount, premium))
     steps = [] if premium is not None else _premium(couple, policy, lives, discount)
     sized = [(float(item.size(P)), item) for item in policy.items]
-    forms = _summed(sized, couple, in_state(lives, state), discount, float(t))
-    return [*steps, [Shown.of(Symbol("V", left_sub=show(t))), *forms, number(0)]]
+    now = in_state(lives, state)
+    forms = _summed(sized, couple, now, discount, float(t))
+    value = total(size * float(worth(item, now, discount, t)) for size, item in sized)
+    return [*steps, [Shown.of(Symbol("V", left_sub=show(t))), *forms, number(value)]]
 
 
 def _premium(couple: Couple, policy: Contract, lives: OnLives, discount: Discount) -> Steps:

@@ -98,4 +98,4 @@ def test_every_term_works_in_a_policy_in_a_book_and_on_two_lives(name):
     assert [pair.premium, pair.reserve(5.3)] == close_to(expected)
     assert pair.loss(5).std == pytest.approx(policy.loss(5).std, rel=1e-7)
     book = pd.DataFrame([{"age": 40, "duration": 5.3} | terms])
-    assert np.ravel(EXITS.act.value(book)).tolist() == close_to(expected)
+    assert np.ravel(EXITS.act.value(book, amounts_at="issue")).tolist() == close_to(expected)

@@ -127,7 +127,6 @@ def test_each_option_is_worth_the_cash(x, share, t):
 @pytest.mark.parametrize(
     ("terms", "words"),
     [
-        ({"pay": 1}, "single premium.*pay=1"),
         ({"growth": 0.02}, "a benefit that varies"),
         ({"premium_vary": [1, 2]}, "a premium that varies"),
         ({"bonus": at.Bonus(0.01)}, "a bonus"),

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 import acttables as at
+from tests.portfolios.books import AT_ISSUE
 from tests.values.test_against_reference import close_to
 
 ILT = at.load("ilt", i=0.06)
@@ -61,7 +62,10 @@ def test_every_shape_agrees_with_a_direct_sum_wherever_it_is_valued(shape, t):
     assert policy.reserve(t) == reserve
     assert policy.schedule()["opening_reserve"].iloc[t] == reserve
     assert policy.explain.reserve(t).value == reserve
-    assert ILT.act.value(book, plan="endowment", **shape)["reserve"].item() == reserve
+    # In a book, cover that decreases starts at the amount.
+    listed = {"vary": list(range(N, 0, -1))} if shape["vary"] == "decreasing" else {}
+    found = ILT.act.value(book, plan="endowment", **shape | listed, **AT_ISSUE)
+    assert found["reserve"].item() == reserve
     variance = chances @ (values - values @ chances) ** 2
     assert policy.loss(t).var == pytest.approx(variance, rel=1e-7, abs=1e-6)
 
@@ -125,7 +129,7 @@ def test_shapes_are_read_from_text_in_a_file(ilt, tmp_path):
         '40,3,1,1000,"1, 0.8, 0.5",3% compound,700,2%\n40,3,1,1000,,Simple 4%,,\n'
         "40,3,1,1000,1; -1,,,\n40,3,1,1000,,0.03,,\n"
     )
-    found = ilt.act.value(tmp_path / "book.csv", plan="endowment", errors="coerce")
+    found = ilt.act.value(tmp_path / "book.csv", plan="endowment", errors="coerce", **AT_ISSUE)
     shapes = [
         {"vary": [1, 0.8, 0.5], "bonus": at.Bonus(0.03, 0.03), "maturity": 700, "growth": 0.02},
         {"bonus": at.Bonus(0.04)},

@@ -10,6 +10,8 @@ import acttables as at
 COSTS = {"initial": 100, "renewal": 10, "initial_pct": 0.3, "renewal_pct": 0.04, "claim": 25}
 COSTS |= {"renewal_per_amount": 0.001}
 EXPENSES = at.Expenses(**COSTS)
+AT_ISSUE = {"basis_at": "issue", "amounts_at": "issue"}
+TODAY = {"basis_at": "valuation", "amounts_at": "valuation"}
 
 
 def office(count, seed=0, *, whole=False):

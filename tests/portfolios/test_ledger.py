@@ -7,16 +7,16 @@ import pandas as pd
 import pytest
 
 import acttables as at
-from acttables.portfolios import book as books
+from acttables.portfolios import book as books, from_today
 from tests import reference
-from tests.portfolios.books import COSTS, EXPENSES, office, one, terms_of
+from tests.portfolios.books import AT_ISSUE, COSTS, EXPENSES, TODAY, office, one, terms_of
 from tests.values.test_against_reference import close_to
 
 CURVE = at.Curve.spot([0.01, 0.02, 0.04, 0.035], [1, 2.3, 10, 20])
 
 
 def check(table, book, **basis):
-    found = table.act.value(book, **basis)["reserve"]
+    found = table.act.value(book, **basis, **AT_ISSUE)["reserve"]
     summed = table.act.reserve(book["age"], book["duration"], **terms_of(book), **basis)
     np.testing.assert_allclose(found / book["amount"], summed / book["amount"], 1e-10, 1e-11)
 
@@ -100,3 +100,45 @@ def test_durations_outside_the_policy_or_the_table_are_bad_rows(ilt):
     assert ilt.act.value(book, errors="coerce")["reserve"].notna().tolist() == [0, 0, 0, 0, 1]
     with pytest.raises(at.ActTablesError, match="beyond age 55"):
         ilt.loc[:55].act.value(one(), premium=500)
+
+
+CURVES = {
+    "spot": at.Curve.spot([0.01, 0.02, 0.04, 0.035], [1, 2, 10, 20]),
+    "between months": CURVE,
+    "segments": at.Curve.segments(0.0176, 0.0415, 0.0513),
+    "force": at.Curve.force(lambda t: 0.01 + 1 / (30 + t)),
+}
+
+
+@pytest.mark.parametrize("fractional", ["udd", "constant_force", "balducci"])
+@pytest.mark.parametrize("curve", CURVES)
+def test_on_a_curve_from_today_looking_up_is_summing(monkeypatch, curve, fractional):
+    """The table ends soon, so that all dying at once in its last year counts."""
+    table = at.life_table(qx=[*at.load("ilt")["qx"][:95], 1])
+    book = office(60 if curve == "force" else 200, seed=5).assign(premium=300)
+    book["growth"] = np.resize([0, 0.03, 0], len(book))
+    book["pay"] -= (book["m"] == 12) * 5 / 12
+    basis = {"i": CURVES[curve], "fractional": fractional, "columns": {"premium": "premium"}}
+    basis |= {"expenses": at.Expenses(**COSTS, inflation=0.02), **TODAY}
+    summed, looked_up = [], []
+    real = from_today.reserves_on
+
+    def watched(*given):
+        looked_up.append((found := real(*given))[1].sum())
+        return found
+
+    monkeypatch.setattr(from_today, "reserves_on", watched)
+    for rows in (10**9, 0):
+        monkeypatch.setattr(from_today, "_FEW_ROWS", rows)
+        summed.append(table.act.value(book, **basis)["reserve"] / book["amount"])
+    assert sum(looked_up) > len(book) / 2
+    np.testing.assert_allclose(*summed, 1e-10, 1e-11)
+
+
+@pytest.mark.parametrize("whole", [False, True])
+def test_growth_and_inflation_are_looked_up_as_they_are_summed(ilt, whole):
+    book = office(200, seed=7, whole=whole).assign(growth=np.resize([0.03, -0.1, 0], 200))
+    terms = {"expenses": at.Expenses(**COSTS, inflation=0.04), "premium_growth": 0.02}
+    policies = ilt.act.policy(book["age"], growth=book["growth"], **terms_of(book), **terms)
+    found = ilt.act.value(book, **terms, **AT_ISSUE)["reserve"]
+    np.testing.assert_allclose(found, policies.reserve(book["duration"]), 1e-10, 1e-6)

@@ -24,8 +24,8 @@ def test_cash_flows_by_hand():
 @pytest.mark.parametrize("expenses", [None, at.Expenses(**COSTS)])
 def test_the_present_value_of_the_cash_flows_is_the_total_reserve(ilt, expenses, i):
     policies = mixed(8, seed=1)
-    reserves = ilt.act.value(policies, expenses=expenses, i=i)["reserve"]
-    flows = ilt.act.cashflows(policies, expenses=expenses, i=i)
+    reserves = ilt.act.value(policies, expenses=expenses, i=i, basis_at="issue")["reserve"]
+    flows = ilt.act.cashflows(policies, expenses=expenses, i=i, basis_at="issue")
     assert flows["present_value"].sum() == close_to(reserves @ policies["count"])
 
 
@@ -56,7 +56,11 @@ def test_quarters_by_hand():
     [
         {"expenses": EXPENSES},
         {"fractional": "balducci"},
-        {"fractional": "constant_force", "i": at.Curve.spot([0.01, 0.02, 0.04])},
+        {
+            "fractional": "constant_force",
+            "i": at.Curve.spot([0.01, 0.02, 0.04]),
+            "basis_at": "issue",
+        },
     ],
 )
 def test_summing_by_kind_first_changes_no_period(ilt, monkeypatch, every, basis):

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 import acttables as at
-from tests.portfolios.books import EXPENSES
+from tests.portfolios.books import AT_ISSUE, EXPENSES
 
 ILT = at.load("ilt", i=0.06)
 HEAVY = ILT.act.rated(1.3)
@@ -31,7 +31,7 @@ EXPERIENCE = {
     "earned": [0.07, 0.04],
     "mortality": HEAVY,
     "actual_expenses": SPENT,
-}
+} | AT_ISSUE
 
 
 def near(expected):
@@ -40,11 +40,11 @@ def near(expected):
 
 @given(BOOKS, EVERY)
 def test_without_lapses_the_flows_are_the_same_and_there_is_no_profit(book, every):
-    plain = ILT.act.cashflows(book, every=every, expenses=EXPENSES)
-    found = ILT.act.cashflows(book, every=every, expenses=EXPENSES, lapse=0)
+    plain = ILT.act.cashflows(book, every=every, expenses=EXPENSES, **AT_ISSUE)
+    found = ILT.act.cashflows(book, every=every, expenses=EXPENSES, lapse=0, **AT_ISSUE)
     assert found[plain.columns].to_numpy() == near(plain.reindex(found.index, fill_value=0))
     assert found["profit"].to_numpy() == near(np.zeros(len(found)))
-    total = ILT.act.value(book, expenses=EXPENSES)["reserve"] @ book["count"]
+    total = ILT.act.value(book, expenses=EXPENSES, **AT_ISSUE)["reserve"] @ book["count"]
     assert found["opening_reserve"].iloc[0] == near(total)
 
 

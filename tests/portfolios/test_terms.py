@@ -8,7 +8,7 @@ import pytest
 
 import acttables as at
 from acttables.portfolios import headings
-from tests.portfolios.books import EXPENSES, office, one, terms_of
+from tests.portfolios.books import AT_ISSUE, EXPENSES, office, one, terms_of
 from tests.values.test_against_reference import close_to
 
 TERM = {"n": 20, "plan": "term", "amount": 100_000}
@@ -53,12 +53,12 @@ def test_each_term_as_a_column_a_keyword_and_a_product(name, value):
     book = pd.DataFrame([{"age": 40, "duration": 5.3} | terms])
     rest = book.drop(columns=name)
     for found in (
-        EXITS.act.value(book),
-        EXITS.act.value(rest, **{name: value}),
-        EXITS.act.value(rest.assign(product="A"), products={"a": {name: value}}),
+        EXITS.act.value(book, **AT_ISSUE),
+        EXITS.act.value(rest, **{name: value}, **AT_ISSUE),
+        EXITS.act.value(rest.assign(product="A"), products={"a": {name: value}}, **AT_ISSUE),
     ):
         assert found.iloc[0].tolist() == close_to(expected)
-    flows = EXITS.act.cashflows(book)
+    flows = EXITS.act.cashflows(book, **AT_ISSUE)
     assert flows["present_value"].sum() == close_to(expected[1])
 
 

@@ -169,7 +169,7 @@ def test_coerce_values_the_good_rows(ilt):
         ({"plan": "term"}, "both as a keyword and as the column"),
         ({"paln": "term"}, "did you mean 'plan'"),
         ({"columns": {"age": "entry"}}, "no columns are headed 'entry'"),
-        ({"valuation_date": "2026-01-01"}, "no column 'issue'"),
+        ({"valuation_date": "2026-01-01", "ignore": "duration"}, "no column 'issue'"),
         ({"i": [0.01, 0.02]}, "one rate"),
         ({"by": "plan"}, "dict of tables"),
     ],

@@ -12,6 +12,7 @@ import numpy as np
 from acttables.errors import ActTablesError
 from acttables.files.grids.aligned import aligned_rows
 from acttables.files.grids.numerals import number
+from acttables.files.grids.quotes import check_quotes
 from acttables.files.grids.sheet import Sheet
 from acttables.limits import check_size
 
@@ -74,6 +75,7 @@ def text_sheet(text: str) -> Sheet:
     if separator == SPACES:
         return Sheet.of(None, aligned_rows(text))
     point = "," if separator == ";" else "."
+    check_quotes(text, separator)
     try:
         sheet = Sheet.of(None, _reader(text, separator), point=point, is_text=True)
     except csv.Error as error:

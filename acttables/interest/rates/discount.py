@@ -14,6 +14,10 @@ class Shape(Protocol):
     def level_from(self) -> float:
         """The time from which the force no longer changes."""
 
+    @property
+    def is_level(self) -> bool:
+        """Whether it is known to be the same at all times."""
+
     def force(self, t: Real) -> Floats: ...
 
     def integral(self, t: Real) -> Floats:
@@ -100,6 +104,11 @@ class Curved(NamedTuple):
 Discount: TypeAlias = Flat | Curved
 
 NO_INTEREST = Flat(0.0)
+
+
+def varies(discount: Discount) -> bool:
+    """Whether it matters when time 0 is."""
+    return isinstance(discount, Curved) and not discount.shape.is_level
 
 
 def v(discount: Discount, t: Real) -> Floats:

@@ -29,6 +29,10 @@ class Stepped:
     def level_from(self) -> float:
         return float(self.starts[-1])
 
+    @property
+    def is_level(self) -> bool:
+        return bool(np.ptp(self.forces) < 1e-14)
+
     def force(self, t: Real) -> Floats:
         return np.asarray(self.forces[self._step(t)])
 
@@ -65,13 +69,13 @@ class Segments(Stepped):
 class Function:
     """The user's own δ(t), integrated numerically. It may jump, and need not take arrays."""
 
-    level_from = math.inf
+    level_from, is_level = math.inf, False
 
     def __init__(self, function: Callable[[Any], Any]) -> None:
         self.function = function
 
     def force(self, t: Real) -> Floats:
-        return evaluated(self.function, t, "the force of interest")
+        return evaluated(self.function, np.maximum(t, 0.0), "the force of interest")
 
     def integral(self, t: Real) -> Floats:
         require(t < _LONGEST, f"a force function is followed for {_LONGEST:,} years at most")

@@ -1,6 +1,7 @@
 """Files of policies, opened: their headings, and their rows in batches."""
 
 import io
+import math
 import re
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from functools import partial
@@ -16,6 +17,7 @@ from acttables.files.grids import numerals
 from acttables.files.grids.encodings import decoded, encoding_of
 from acttables.files.grids.hidden import number_formats
 from acttables.files.grids.opening import PARQUET, sheets_of, unreadable
+from acttables.files.grids.quotes import check_quotes
 from acttables.files.grids.sheet import Sheet, plain
 from acttables.files.grids.text import separator_of
 from acttables.files.grids.workbooks import COMPOUND, ZIP, counts_from_1904, is_xlsx
@@ -89,6 +91,23 @@ def _heading_row(rows: Sequence[Sequence[Any]], names: Collection[Hashable]) -> 
     return (counts.index(best) if counts else 0), int(best)
 
 
+def _check_none_above(rows: Sequence[Sequence[Any]], top: int) -> None:
+    """Rows above the headings are titles, unless they are just like the first row below."""
+
+    def pattern(row: Sequence[Any]) -> list[tuple[int, bool]]:
+        cells = ((k, numerals.number(cell)) for k, cell in enumerate(row))
+        return [(k, math.isfinite(figure)) for k, figure in cells if not math.isnan(figure)]
+
+    below = pattern(rows[top + 1]) if len(rows) > top + 1 else []
+    for k, row in enumerate(rows[:top] if sum(is_figure for _, is_figure in below) > 2 else ()):
+        is_numbering = np.all(np.diff([numerals.number(row[j]) for j, _ in pattern(row)]) == 1)
+        require(
+            pattern(row) != below or is_numbering,
+            f"row {k + 1} is like those below the headings, which are in row {top + 1}, and it "
+            "would be lost: move the headings to the top",
+        )
+
+
 def _unique(cells: Iterable[Any]) -> list[str]:
     names: list[str] = []
     for k, cell in enumerate(cells, start=1):
@@ -124,6 +143,7 @@ def _from_sheets(
     sheets: list[Sheet], content: bytes, names: Collection[Hashable], wanted: str | None
 ) -> Source:
     sheet, top = _sheet_of_policies(sheets, names, wanted)
+    _check_none_above(sheet.cells[: top + 2].tolist(), top)
     headings = _unique(sheet.cells[top])
     cells = np.where(sheet.cells == "", None, sheet.cells)[top + 1 :]  # type: ignore[call-overload]
     flaws = {}
@@ -186,6 +206,9 @@ def _from_text(path: Path, start: bytes, names: Collection[Hashable], given: str
     head = list(islice(records(io.StringIO(text, newline=None), separator), 350))
     top, _ = _heading_row(head[:50], names)
     require(any(map(any, head)), "it is empty")
+    if any("\n" in cell for row in head[: top + 1] for cell in row):
+        check_quotes("".join(text.splitlines(keepends=True)[: top + 100]), separator)
+    _check_none_above(head, top)
     cells = head[top]
     # Separators after the last heading make no column, unless there is something under them.
     while len(cells) > 1 and not any("".join(row[len(cells) - 1 :]) for row in head[top:]):

@@ -4,7 +4,8 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO
@@ -13,6 +14,7 @@ import pandas as pd
 
 from acttables.errors import ActTablesError, require, warn
 from acttables.files.grids.encodings import code_page, decoded
+from acttables.files.grids.quotes import check_quotes
 from acttables.files.grids.text import SPACES
 
 CHARACTERS = 2**23
@@ -32,9 +34,22 @@ class Batch(NamedTuple):
     flaws: Flaws
 
 
-def records(lines: TextIO, separator: str) -> Iterator[list[str]]:
+@dataclass
+class _Counted:
+    """A file's lines, and how many have been taken."""
+
+    file: TextIO
+    lines: int = 0
+
+    def __iter__(self) -> Iterator[str]:
+        for line in self.file:
+            self.lines += 1
+            yield line
+
+
+def records(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     if separator == SPACES:
-        lines = (line.expandtabs().strip() for line in lines)  # type: ignore[assignment]
+        lines = (line.expandtabs().strip() for line in lines)
     try:
         yield from csv.reader(lines, delimiter=separator, skipinitialspace=True)
     except csv.Error as error:
@@ -46,11 +61,15 @@ def text_batches(
 ) -> Iterator[Batch]:
     """The rows below the heading, which is record `top`, from 0."""
     with path.open(encoding=encoding, errors="replace") as file:
-        first = sum(1 for _ in islice(records(file, separator), top + 1)) + 1
+        above = list(islice(records(counted := _Counted(file), separator), top + 1))
+        first, line = len(above) + 1, counted.lines + 1
         while text := _whole_records(file):
-            table, flaws = _regular(text, separator, len(headings)) or _irregular(
-                text, separator, headings, first
-            )
+            lines = text.count("\n") + (not text.endswith("\n"))
+            found = _regular(text, separator, len(headings))
+            if found is None or found[0].num_rows < lines:
+                check_quotes(text, separator, line)
+            table, flaws = found or _irregular(text, separator, headings, first)
+            line += lines
             frame = table.to_pandas(types_mapper=lambda _: pd.StringDtype("pyarrow"))
             frame = frame.set_axis(pd.RangeIndex(first, first + len(frame)))
             first += len(frame)
