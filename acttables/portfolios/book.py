@@ -241,8 +241,7 @@ class Book:
             times[members] = priced.policy.premiums.payments.m
             due_until[members] = np.inf if priced.looks_back else priced.needs_premium_until
         if self.rows.are_charged:
-            kind = self.kinds.of_row
-            self.premium[:] = self.rows.charged(times[kind], is_due=self.t <= due_until[kind])
+            self.premium[:] = self.rows.charged(self.kinds.of_row, times, due_until)
             return
         has_fixed = fixed.any()
         self._unit_premiums = None if has_fixed else per_amount

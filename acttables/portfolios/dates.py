@@ -100,12 +100,16 @@ def in_order(first: Floats, second: Floats, order: str | None) -> tuple[Floats, 
     return days, faults
 
 
-def years_since(start: Real, end: Real, *, by_month: bool = False) -> Floats:
-    """Anniversaries passed, and the share gone of the time to the next.
+def years_since(start: Real, end: Real) -> Floats:
+    return anniversaries_since(start, end, 12)
 
-    `by_month` counts monthly ones, on the same day of each month or its last, as twelfths.
+
+def anniversaries_since(start: Real, end: Real, months: int) -> Floats:
+    """Those passed, one every so many months, and the share gone of the time to the next.
+
+    Each is on the day of the month of the start, or else on the month's last.
     """
-    (month, day), months = month_and_day(start), 1 if by_month else 12
+    month, day = month_and_day(start)
 
     def anniversary(count: Floats) -> Floats:
         when = month + months * count
@@ -114,7 +118,7 @@ def years_since(start: Real, end: Real, *, by_month: bool = False) -> Floats:
     count = np.floor((month_and_day(end)[0] - month) / months)
     count = count - (anniversary(count) > end)
     last = anniversary(count)
-    return np.asarray((count + (end - last) / (anniversary(count + 1) - last)) / (12 / months))
+    return np.asarray(count + (end - last) / (anniversary(count + 1) - last))
 
 
 def month_marks(days: Floats, *, is_end: bool) -> NDArray[np.int32]:

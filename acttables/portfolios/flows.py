@@ -30,7 +30,7 @@ _CELLS = 2**17
 
 def flows_of(book: Book, every: int) -> Floats:
     """The outgo of each 1/`every` of a year: a row a period, and a column for each of `FLOWS`."""
-    (per_year, between), lags = book.grid(every), book.rows.lags(every)
+    (per_year, between), lags = book.grid(every), book.rows.dates.lags(book.t, every)
     done, parts = np.zeros(book.rows.size, dtype=bool), []
     for page in book.pages(per_year, between=between):
         if book.basis.starts_today(page.ledger.discount):

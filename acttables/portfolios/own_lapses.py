@@ -11,6 +11,9 @@ from acttables.arrays import Floats
 from acttables.contracts.experience import Experience
 from acttables.errors import require, warn
 from acttables.interest.rates.time_value import TimeValue
+from acttables.portfolios.cells import numbers, under_percent
+from acttables.portfolios.headings import is_in_percent
+from acttables.portfolios.kinds import coded
 from acttables.portfolios.rows import Rows
 from acttables.vocabulary import Yearly
 
@@ -25,11 +28,11 @@ class OwnLapses(NamedTuple):
     def of(self, rows: Rows, experience: Experience) -> Experience:
         """The experience of these rows."""
         if "lapse" in self.headings:
-            rates, _ = rows.figures(self.headings["lapse"], "lapse", 1.0)
-            experience = experience._replace(own_lapse=_for_each(rates, rows))
+            rates, _ = _figures(rows, self.headings["lapse"], is_money=False)
+            experience = experience._replace(own_lapse=rates)
         if "surrender" in self.headings:
-            paid, is_share = rows.figures(self.headings["surrender"], "surrender", 1e17)
-            experience = experience._replace(own_surrender=_for_each(paid, rows), is_share=is_share)
+            paid, is_share = _figures(rows, self.headings["surrender"], is_money=True)
+            experience = experience._replace(own_surrender=paid, is_share=is_share)
         return experience
 
 
@@ -95,5 +98,18 @@ def _is_column(value: Any, policies: Any) -> bool:
     return bool(own.equals(policies[value.name]))
 
 
-def _for_each(figures: Floats, rows: Rows) -> Floats:
-    return np.broadcast_to(figures, rows.size)[:, np.newaxis]
+def _figures(rows: Rows, heading: Hashable, *, is_money: bool) -> tuple[Floats, bool]:
+    """As a column with a row for each policy; and whether they are written as shares."""
+    name, most = ("surrender", np.finfo(float).max) if is_money else ("lapse", 1.0)
+    column, faults = coded(rows.cells(heading)), rows.faults
+    cells = column.levels.tolist()
+    levels = numbers(cells, heading, rows.habits, is_money=is_money)
+    levels = under_percent(levels, cells, 1.001) if is_in_percent(heading) else levels
+    faults.of_levels(column, np.isnan(levels), f"{name} is blank: write 0 for none")
+    is_bad, allowed = ~((levels >= 0) & (levels <= most)), "0 or more" if is_money else "0 to 1"
+    faults.of_levels(column, is_bad, f"{name} is {{}}: it must be a number, {allowed}")
+    is_share = np.array(["%" in str(cell) or is_in_percent(heading) for cell in cells])
+    if is_money and is_share.any():
+        faults.of_levels(column, ~is_share & (levels > 0), "surrender is {}, among shares like 90%")
+    figures = column._replace(levels=np.where(is_bad, 0.0, levels)).values()
+    return figures[:, np.newaxis], bool(is_share.any())

@@ -102,7 +102,7 @@ def projected(
 def _joined(book: Book, experience: Experience) -> Iterator[tuple[Tracks, Joining]]:
     """The good rows in force, a few tracks at a time."""
     kind, t, every = book.kinds.of_row, book.t.astype(float), experience.every
-    lags = book.rows.lags(every)
+    lags = book.rows.dates.lags(book.t, every)
     if lags is not None:  # what is still to be sold simply goes by the calendar
         t, lags = t + lags * (t < 0), lags * (t > 0)
     rows = np.flatnonzero((book.group_of[kind] >= 0) & ~book.rows.faults.has(np.arange(kind.size)))

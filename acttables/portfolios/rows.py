@@ -2,25 +2,23 @@
 
 import math
 from collections.abc import Hashable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from acttables.arrays import Floats, Mask
-from acttables.arrays.snapping import NEAR, floor
+from acttables.arrays.snapping import NEAR
 from acttables.contracts.contract import PLANS
 from acttables.contracts.expenses import Expenses
-from acttables.contracts.patterns import is_in_money
 from acttables.errors import ActTablesError, choose, warn
-from acttables.portfolios import calendar, dates, words
+from acttables.portfolios import words
 from acttables.portfolios.basis import VALUATION, Basis
+from acttables.portfolios.calendar import RowDates, months_apart
 from acttables.portfolios.cells import (
     Habits,
-    coded_dates,
-    days_in,
     is_blank,
     numbers,
     plain_numbers,
@@ -38,7 +36,7 @@ from acttables.portfolios.kinds import Coded, Kinds, coded, hashable, kinds_of, 
 from acttables.portfolios.mapping import Sources
 from acttables.portfolios.shaping import SHAPES, restored, shapes_in
 from acttables.portfolios.suspicions import of_rows
-from acttables.portfolios.under_way import KEYS, Levels, from_the_amount, levels_at
+from acttables.portfolios.under_way import as_at, from_the_amount
 
 _OF_EACH_ROW = ("duration", "amount", "count", *CHARGED, "product", "birth", "issue")
 """What does not make a policy of another kind."""
@@ -58,6 +56,7 @@ class Rows:
         """`flaws` are what the file's reader found wrong, by the label of the row."""
         self.frame, self.sources, self.habits = frame, sources, habits
         self.size, self.faults = len(frame), Faults(len(frame))
+        self.dates = RowDates(self.cells, sources, habits, self.faults)
         self.are_charged = any(map(sources.gives, CHARGED))
         self._is_single: Mask | np.bool_ = np.False_
         if flaws:
@@ -71,10 +70,12 @@ class Rows:
     def kinds(self, basis: Basis) -> Kinds:
         terms = {f"by {k}": coded(self.cells(by)) for k, by in enumerate(self.sources.by)}
         terms |= self.terms | {"is_bought": self._are_bought(), "shares": self._amounts[1]}
-        terms |= self._generation(terms["age"]) if basis.is_generational else {}
+        terms |= self.dates.generation(terms["age"], self.t) if basis.is_generational else {}
         multiplies = basis.amounts_at != VALUATION
         self.doubts += of_rows(terms, self.sources, self.t, self.amounts(), multiplies=multiplies)
-        return kinds_of(terms | self._as_at(basis), self.size)
+        levels, unchosen = as_at(terms, self.t, basis, self.faults)
+        self.unchosen |= unchosen
+        return kinds_of(terms | levels, self.size)
 
     @cached_property
     def terms(self) -> dict[str, Coded]:
@@ -88,61 +89,13 @@ class Rows:
     def t(self) -> Floats:
         """The durations. Only new business can have one below 0."""
         if self.sources.is_dated:
-            if not self.sources.new_business:
-                is_later = self._issue.levels > self.sources.valuation_day
-                self.faults.of_levels(
-                    self._issue, is_later, "it was issued after the valuation date"
-                )
-            return self._durations(calendar.has_monthly_dates(self.terms))
+            return self.dates.durations(months_apart(self.terms))
         if not self.sources.new_business:
             return self.sizes("duration")
         column = self._numbers("duration")
         self.faults.of_levels(column, np.abs(column.levels) > _FURTHEST, "duration is {}")
         years = np.where(np.abs(column.levels) <= _FURTHEST, column.levels, 0.0)
         return np.broadcast_to(column._replace(levels=years).values(), self.size)
-
-    def lags(self, every: int) -> Floats | None:
-        """What moves the ends of each row's periods onto the calendar's, where that matters."""
-        if every == 1 or not self.sources.is_dated:
-            return None
-        return calendar.lags(self.t, self._durations(np.array(True)), every)
-
-    def figures(self, heading: Hashable, name: str, most: float) -> tuple[Floats, bool]:
-        """A column that is no term, with 0 for a blank; and whether its figures are shares."""
-        column = coded(self.cells(heading))
-        cells = column.levels.tolist()
-        levels = numbers(cells, heading, self.habits, is_money=most > 1)
-        levels = under_percent(levels, cells, 1.0) if is_in_percent(heading) else levels
-        self.faults.of_levels(column, np.isnan(levels), f"{name} is blank: write 0 for none")
-        is_bad = ~((levels >= 0) & (levels <= most))
-        limit = f"from 0 to {most:g}" if most < _LARGEST else "0 or more"
-        self.faults.of_levels(column, is_bad, f"{name} is {{!r}}, and not a number {limit}")
-        is_share = np.array(["%" in str(cell) or is_in_percent(heading) for cell in cells])
-        if most > 1 and is_share.any():
-            is_money = ~is_share & (levels > 0)
-            self.faults.of_levels(column, is_money, f"{name} is {{}}, among shares such as '90%'")
-        return column._replace(levels=np.where(is_bad, 0.0, levels)).values(), bool(is_share.any())
-
-    def _durations(self, by_month: Mask) -> Floats:
-        day, is_new = cast(float, self.sources.valuation_day), self.sources.new_business
-        return calendar.durations(self._issue, day, by_month, self.size, may_be_later=is_new)
-
-    def _as_at(self, basis: Basis) -> dict[str, Coded]:
-        """The levels that apply. Any that would, had the user chosen, are noted in `unchosen`."""
-        actual = basis.actual and basis.actual[1]
-        faults = self.faults if basis.amounts_at == VALUATION else None
-        now, found = levels_at(self.terms, self.t, actual, faults), {}
-        for name, level, usual in zip(Levels._fields, now, Levels(), strict=True):
-            choice = basis.basis_at if name == "anniversaries" else basis.amounts_at
-            if np.ndim(level) and choice == VALUATION:
-                found[KEYS[name]] = coded(np.asarray(level, dtype=float))
-            elif np.ndim(level) and choice is None:
-                is_valued = self.status.where(lambda status: status in words.VALUED)
-                # Where a pattern is in money, a new policy's amount can only be its multiplier.
-                is_plain = self.terms["vary"].where(is_in_money) & (self.t < NEAR)
-                if np.any((level != usual) & is_valued & ~is_plain):
-                    self.unchosen.add("expenses" if name == "anniversaries" else "amounts")
-        return found
 
     def _are_bought(self) -> Coded:
         """An annuity in payment has had its premium, though it began on the valuation date."""
@@ -169,21 +122,24 @@ class Rows:
                 return values / 12 if name == "duration" and is_in_months(heading) else values
         return self._checked_sizes(name, self._numbers(name), blank)
 
-    def charged(self, times: Floats, *, is_due: Mask) -> Floats:
-        """The yearly premiums, given how many are paid a year, which is 0 where none is charged."""
+    def charged(self, kind: NDArray[np.int32], times: Floats, due_until: Floats) -> Floats:
+        """The yearly premiums. Each `kind` pays so many `times` a year, or 0 if it pays none."""
         name = next(filter(self.sources.gives, CHARGED))
         given = self.sizes(name, blank=math.nan)
-        self.faults.where(np.isnan(given) & is_due, f"{name} is blank, and premiums are still due")
-        if name == "instalment":
-            self.faults.where(np.isinf(times), "a continuous premium has no instalment")
-            return np.nan_to_num(given) * np.where(np.isinf(times), 0.0, times)
-        return np.nan_to_num(given) * (times > 0)
+        if (is_missing := np.isnan(given)).any():
+            is_due = is_missing & (self.t <= due_until.take(kind))
+            self.faults.where(is_due, f"{name} is blank, and premiums are still due")
+            given = np.nan_to_num(given)
+        if name == "premium":
+            return given if times.all() else given * (times > 0).take(kind)
+        self.faults.where(np.isinf(times).take(kind), "a continuous premium has no instalment")
+        return given * np.where(np.isinf(times), 0.0, times).take(kind)
 
     def _term(self, name: str) -> Coded:
         if name == "status":
             return self.status
         if name == "age" and self.sources.age_rule is not None:
-            return self._ages(self.sources.age_rule)
+            return self.dates.ages(self.sources.age_rule)
         if name in SHAPES:
             return self._shapes(name)
         if COLUMNS[name].unit == "word":
@@ -200,20 +156,6 @@ class Rows:
             self.faults.of_levels(column, is_odd, name + " is {}: write 5% as 0.05, or with its %")
         is_text = self._has_text(name) and COLUMNS[name].role == "choice"
         return column.merged() if is_text else column
-
-    def _generation(self, age: Coded) -> dict[str, Coded]:
-        """The age `now`; and the year `born`, if there are dates to say it."""
-        at_issue = np.nan_to_num(age.values()) + np.zeros(self.size)
-        found = {"now": floor(at_issue + self.t)}
-        if self.sources.gives("birth"):
-            born = self._days("birth")
-            found["born"] = born._replace(levels=dates.year_of(born.levels)).values()
-        elif self.sources.valuation_day is not None and not self.sources.is_dated:
-            found["born"] = dates.year_of(np.array(self.sources.valuation_day)) - found["now"]
-        elif self.sources.is_dated:
-            issued = self._issue._replace(levels=dates.year_of(self._issue.levels))
-            found["born"] = issued.values() - floor(at_issue)
-        return {name: coded(each + np.zeros(self.size)) for name, each in found.items()}
 
     def _shapes(self, name: str) -> Coded:
         heading = self.sources.columns.get(name)
@@ -395,41 +337,6 @@ class Rows:
         return self._checked_sizes("amount", sizes), column._replace(
             levels=objects(shares)
         ).merged()
-
-    @cached_property
-    def _dates(self) -> dict[str, Coded | None]:
-        """Coding a column of written dates is the slowest step, so the two go side by side."""
-        with ThreadPoolExecutor(1) as pool:
-            birth = pool.submit(self._own_dates, "birth")
-            return {"issue": self._own_dates("issue"), "birth": birth.result()}
-
-    def _own_dates(self, name: str) -> Coded | None:
-        heading = self.sources.columns.get(name)
-        if heading is None:
-            return None
-        return coded_dates(self.cells(heading), heading, self.habits, self.sources.order)
-
-    @cached_property
-    def _issue(self) -> Coded:
-        return self._days("issue")
-
-    def _ages(self, rule: str) -> Coded:
-        born, issued = self._days("birth"), self._issue
-        since = issued._replace(levels=dates.month_marks(issued.levels, is_end=True)).values()
-        since = since - born._replace(levels=dates.month_marks(born.levels, is_end=False)).values()
-        self.faults.where(since < 0, "it was issued before the date of birth")
-        if rule == "exact":
-            return coded(
-                np.broadcast_to(dates.years_since(born.values(), issued.values()), self.size)
-            )
-        return coded(np.broadcast_to(dates.age_by(rule, since >> 5), self.size))
-
-    def _days(self, name: str) -> Coded:
-        column = self._dates[name] or Coded.of_one(self.sources.fixed.get(name))
-        heading, order = self.sources.columns.get(name), self.sources.order
-        days, faults = days_in(name, column, heading, self.habits, order)
-        self.faults.of_levels(column, np.isnan(days), faults)
-        return column._replace(levels=np.nan_to_num(days))
 
 
 def _word(name: str, cell: Any) -> Any:

@@ -51,12 +51,12 @@ class StateBook:
         self.premium[:] = 0.0
         if rows.are_charged:
             m, status, pay, term = (
-                self.kinds.terms[name].values(self.kinds.of_row.astype(np.intp))
+                np.broadcast_to(self.kinds.terms[name].values(), self.kinds.size)
                 for name in ("m", "status", "pay", "term")
             )
-            paying = np.broadcast_to(status == IN_FORCE, rows.size)
-            is_over = self.t > np.fmin(pay, term) - 1 / m + NEAR
-            self.premium[:] = rows.charged(np.where(paying, m, 0.0), is_due=paying & ~is_over)
+            last = np.nan_to_num(np.fmin(pay, term), nan=np.inf) - 1 / m + NEAR
+            times, due_until = (np.where(status == IN_FORCE, x, 0) for x in (m, last))
+            self.premium[:] = rows.charged(self.kinds.of_row, times, due_until - (times == 0))
         self._groups = self._grouped()
         for _ in () if rows.are_charged else self._each(self._price):
             pass

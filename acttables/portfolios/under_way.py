@@ -17,10 +17,11 @@ from acttables.arrays.snapping import NEAR, floor, is_whole
 from acttables.contracts.bonus import Bonus
 from acttables.contracts.expenses import Expenses
 from acttables.contracts.items import Contract
-from acttables.contracts.patterns import ByYear, amounts_of
+from acttables.contracts.patterns import ByYear, amounts_of, is_in_money
+from acttables.portfolios.basis import VALUATION, Basis
 from acttables.portfolios.faults import Faults
 from acttables.portfolios.kinds import Coded, coded, objects
-from acttables.portfolios.words import PAID_UP
+from acttables.portfolios.words import PAID_UP, VALUED
 
 Terms = Mapping[str, Coded]
 
@@ -63,7 +64,28 @@ KEYS = {name: f"{name} today" for name in Levels._fields}
 """What each level is called among the terms of a kind of policy."""
 
 
-def levels_at(terms: Terms, t: Floats, actual: Expenses | None, faults: Faults | None) -> Levels:
+def as_at(
+    terms: Terms, t: Floats, basis: Basis, faults: Faults
+) -> tuple[dict[str, Coded], set[str]]:
+    """The levels that apply, as more terms; and what would have some, had the user chosen."""
+    actual = basis.actual and basis.actual[1]
+    now = _levels_at(terms, t, actual, faults if basis.amounts_at == VALUATION else None)
+    found, unchosen = {}, set()
+    for name, level, usual in zip(Levels._fields, now, Levels(), strict=True):
+        is_of_prices = name == "anniversaries"
+        choice = basis.basis_at if is_of_prices else basis.amounts_at
+        if np.ndim(level) and choice == VALUATION:
+            found[KEYS[name]] = coded(np.asarray(level, dtype=float))
+        elif np.ndim(level) and choice is None:
+            is_valued = terms["status"].where(lambda status: status in VALUED)
+            # Where a pattern is in money, a new policy's amount can only be its multiplier.
+            is_plain = terms["vary"].where(is_in_money) & (t < NEAR)
+            if np.any((level != usual) & is_valued & ~is_plain):
+                unchosen.add("expenses" if is_of_prices else "amounts")
+    return found, unchosen
+
+
+def _levels_at(terms: Terms, t: Floats, actual: Expenses | None, faults: Faults | None) -> Levels:
     """A year in which nothing is paid has no level, and goes into the `faults`."""
     found = Levels()
     with np.errstate(all="ignore"):

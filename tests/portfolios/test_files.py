@@ -220,9 +220,7 @@ def test_an_export_goes_to_a_workbook_on_its_own_premiums_and_statuses(ilt, caps
         assert re.search(line, printed.out)
 
     reserves = [
-        ilt.act.reserve(
-            35, 10 + (6 + 30 / 31) / 12, 25, plan="term", m=12, amount=250_000, premium=378
-        ),
+        ilt.act.reserve(35, 10 + 7 / 12, 25, plan="term", m=12, amount=250_000, premium=378),
         ilt.act.reserve(31, 5 + 334 / 365, 15, plan="endowment", amount=75_000, premium=0),
         0,
         ilt.act.reserve(53, 13 + 274 / 365, amount=20_000, premium=0),

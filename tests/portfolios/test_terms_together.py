@@ -81,18 +81,21 @@ def row_of(policy, t, P, *, today=False):
 
 
 def by_date(policy, t):
-    """A date of issue near t years back, and the duration then, by counting the calendar's days."""
+    """A date of issue near t years back; and the duration, between the payments either side."""
     issue = DATE - datetime.timedelta(round(t * 365))
-    step = 1 if policy.m > 1 or 1 < policy.benefit_m < math.inf else 12
 
-    def due(k):
-        year, month = divmod(12 * issue.year + issue.month - 1 + k * step, 12)
-        return datetime.date(
-            year, month + 1, min(issue.day, calendar.monthrange(year, month + 1)[1])
-        )
+    def passed(step):
+        def due(k):
+            year, month = divmod(12 * issue.year + issue.month - 1 + k * step, 12)
+            last = calendar.monthrange(year, month + 1)[1]
+            return datetime.date(year, month + 1, min(issue.day, last))
 
-    k = sum(due(k) <= DATE for k in range(1, 300))
-    return issue, (k + (DATE - due(k)) / (due(k + 1) - due(k))) * step / 12
+        k = sum(due(k) <= DATE for k in range(1, 300))
+        return k + (DATE - due(k)) / (due(k + 1) - due(k))
+
+    m = math.lcm(policy.m, 1 if policy.benefit_m == math.inf else policy.benefit_m)
+    before, after = (near(passed(12 // m)) / m for near in (math.floor, math.ceil))
+    return issue, before if before == after else np.clip(passed(12), before + 1e-7, after - 1e-7)
 
 
 @pytest.mark.parametrize("seed", range(100))
