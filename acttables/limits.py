@@ -20,9 +20,18 @@ LIMITS = {
     "instalments of a bond whose yield is sought": 2_500,
     "years in a model": 5_000,
     "steps in a model's years": 100_000,
+    "states in a model": 500,
     "lives in a group": 10,
     "values in one simulation": 200_000_000,
+    "paths in one simulation": 10_000_000,
+    "policies in one simulation": 50_000_000,
+    "lifetimes in one simulation": 20_000_000_000,
+    "payments a year in a projection": 2_000,
+    "ages or years in a fit": 1_500,
+    "cells in a fit": 40_000,
+    "ages in a forecast's table": 1_000,
     "rates in a printed table": 2_000,
+    "columns in a printed grid": 2_000,
 }
 
 

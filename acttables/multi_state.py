@@ -354,7 +354,7 @@ class MultiState:
         within n.
         """
         lives, count = self._one(x, start), whole_number("size", size, 1)
-        check_size(count, "values in one simulation")
+        check_size(count, "paths in one simulation")
         end, ones = x + self._years(lives, n, to_show=False), np.ones(count)
         with np.errstate(all="ignore"):
             steps, first = lives.chain.steps(x, end), np.full(count, lives.start)
@@ -424,6 +424,7 @@ class MultiState:
         if n is not None:
             not_negative("n", term := as_float("n", as_term(n)), endless=True)
             if to_show and term < math.inf:
+                check_size(term, "years in a model", "leave n out")
                 return term
         end = chain.ages[1] if n is None else x + n
         with np.errstate(all="ignore"):

@@ -339,12 +339,12 @@ class Policy:
     def _held(self, given: "Yearly | Policy | None") -> Callable[[float], Reserves]:
         """A profit test's reserves at any premium. Those on this policy's premium move with it."""
         if isinstance(given, str) and given.casefold() in ("zeroised", "zeroized"):
-            return lambda _: zeroised
+            return partial(_whatever_the_premium, zeroised)
         if not (given is None or isinstance(given, str | Policy)):
             figures = by_year(
                 "reserves", given, -np.inf, years=float(np.ceil(self._parts[0].end)) + 1, first=0
             )
-            return lambda _: lambda _, t: np.interp(t, np.arange(figures.size), figures)
+            return partial(_whatever_the_premium, partial(_between, figures))
         policy = given if isinstance(given, Policy) else self
         how: Any = reserves.method_name(given if isinstance(given, str) else "prospective")
         ends = [float(each._parts[0].end) for each in (policy, self)]
@@ -352,14 +352,13 @@ class Policy:
             ends[0] == ends[1], f"reserves is a policy of {ends[0]:g} years, not of {ends[1]:g}"
         )
         moves = policy is self or (policy._charged is not None and policy.premium == self.premium)
+        return partial(policy._held_at, how, bool(moves))
 
-        def at_premium(P: float) -> Reserves:
-            own = policy._with(premium=P) if moves else policy
-            if how in reserves.MODIFIED:
-                own = policy._with(premium=None, **{"expenses": None} if how == "fpt" else {})
-            return partial(own._held_in, method=how)
-
-        return at_premium
+    def _held_at(self, method: ReserveMethod, moves: bool, P: float) -> Reserves:
+        own = self._with(premium=P) if moves else self
+        if method in reserves.MODIFIED:
+            own = self._with(premium=None, **{"expenses": None} if method == "fpt" else {})
+        return partial(own._held_in, method=method)
 
     def _held_in(self, state: str, t: Floats, method: ReserveMethod) -> Floats:
         """At the end of a profit test's periods."""
@@ -486,3 +485,11 @@ def check_not_by_year(given: Mapping[str, Any], instead: Mapping[str, str]) -> N
 
 def _as_charged(lives: Life | Couple, discount: Discount, premium: Real, **terms: Any) -> Real:
     return reserves.premium_charged(*insured(lives, **terms), discount, premium)
+
+
+def _whatever_the_premium(held: Reserves, P: float) -> Reserves:
+    return held
+
+
+def _between(figures: Floats, state: str, t: Floats) -> Floats:
+    return np.asarray(np.interp(t, np.arange(figures.size), figures))

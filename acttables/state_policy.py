@@ -5,7 +5,7 @@ import os
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Literal, NoReturn, Self, cast
 
 import numpy as np
@@ -17,6 +17,7 @@ from acttables.arrays.checks import not_negative, whole_number
 from acttables.contracts import reserves
 from acttables.contracts.expenses import Expenses
 from acttables.contracts.insured import Insured, insured, states_of
+from acttables.contracts.items import Contract
 from acttables.contracts.loss import Loss
 from acttables.contracts.patterns import pattern_of
 from acttables.contracts.schedule import schedule_in_model
@@ -129,11 +130,7 @@ class StatePolicy(Policy):
             lives = lives.now_in(state)
             reserves.check_duration(policy, lives, t)
 
-            def draw(size: int, generator: np.random.Generator) -> Floats:
-                return losses(policy, lives, discount, np.full(1, t), premium, size, generator)[
-                    :, 0
-                ]
-
+            draw = partial(_losses_of_one, policy, lives, discount, t, premium)
             mean = float(reserves.just_before(policy, lives, discount, t, premium))
             return Simulated(draw(count, generator), mean, draw)
 
@@ -213,3 +210,15 @@ class StatePolicy(Policy):
 
     def _in_words(self) -> Lines:
         return model_terms_of({**self._arguments, "premium": self.premium})
+
+
+def _losses_of_one(
+    policy: Contract,
+    lives: InState,
+    discount: Discount,
+    t: Real,
+    premium: Real,
+    size: int,
+    generator: np.random.Generator,
+) -> Floats:
+    return losses(policy, lives, discount, np.full(1, t), premium, size, generator)[:, 0]

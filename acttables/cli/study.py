@@ -2,18 +2,25 @@
 
 import argparse
 from collections.abc import Hashable
+from copy import deepcopy
 from typing import Any, cast
 
+import numpy as np
+import pandas as pd
+
 from acttables.cli.options import READING, SOURCE, add_pick, add_ultimate, chosen, pairs, tables_of
-from acttables.errors import require
+from acttables.errors import ActTablesError, require, show, warn
 from acttables.experience.graduation import graduate
 from acttables.experience.studies.exposure import Exposing
 from acttables.experience.studies.study import Study
 from acttables.files.paths import check_not_input
+from acttables.frames.basis import KEY
 from acttables.wording.columns import formats_of
 from acttables.writing.save import ENDINGS, ending_of, save
 
 EXAMPLE = "census.csv --end 2025-12-31 --target Death --by sex --expected ilt -o study.xlsx"
+
+_MOST_GROUPS = 50
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -34,7 +41,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--weight", metavar="HEADING", help="a column of amounts, for a study by amount")
     add("--confidence", metavar="RATE", default="95%", help="that of the limits")
     add("--tolerance", metavar="RATE", default="5%", help="for full credibility")
-    add("--graduate", metavar="METHOD", help="whittaker or a law: adds its tests and its table")
+    add(
+        "--graduate",
+        metavar="METHOD",
+        help="whittaker or a law: adds tests and a table, for all and for each group",
+    )
     add_many("--column", "NAME=HEADING", "such as term_date=Left")
     add("--age-rule", metavar="RULE", help="for ages at issue from dates: last, nearest or next")
     add("--dayfirst", action=argparse.BooleanOptionalAction, help="how to read 03/04/2020")
@@ -72,8 +83,10 @@ def run(given: argparse.Namespace) -> None:
     names = (f"By {by[0]}".replace("_", " ") if by else "Total" for by in groups)
     sheets = dict(zip(names, studies, strict=True))
     if given.graduate:
-        fit = graduate(studies[1], given.graduate)
-        sheets |= fit._sheets() | ({"Table": fit.table()} if job.by[0] == "age" else {})
+        sheets |= _graduated(studies[1], given.graduate)
+        if len(job.by) > 1:
+            each = job.rates(adding, sums, job.by, given.confidence, given.tolerance)
+            sheets |= _graduated_by_group(each, given.graduate)
     print(
         *(f"{name:<25}{words}" for name, words in studies[0].attrs["acttables"]["terms"]), sep="\n"
     )
@@ -81,6 +94,39 @@ def run(given: argparse.Namespace) -> None:
         print("", frame.to_string(formatters=formats_of(frame, {})), sep="\n")
     if given.output is not None:
         save(sheets if is_workbook else studies[0], given.output)
+
+
+def _graduated(study: pd.DataFrame, method: Any, group: str = "") -> dict[str, pd.DataFrame]:
+    fit, label = graduate(study, method), f", {group}" * bool(group)
+    table = (
+        {"Table": fit.table(name=f"Graduated table{label}")} if study.index.name == "age" else {}
+    )
+    return {f"{name}{label}": sheet for name, sheet in (fit._sheets() | table).items()}
+
+
+def _graduated_by_group(study: pd.DataFrame, method: str) -> dict[str, pd.DataFrame]:
+    """The study's first level is its period. A group that has too little to fit is warned of."""
+    keys = list(study.index.names[1:])
+    sheets: dict[str, pd.DataFrame] = {}
+    groups = study.reset_index(keys).groupby(keys, observed=True, dropna=False)
+    require(
+        len(groups) <= _MOST_GROUPS,
+        f"--graduate makes a table for each group of --by, and there are {len(groups):,}: "
+        f"the most is {_MOST_GROUPS}",
+    )
+    for key, rows in groups:
+        group = ", ".join(
+            "blank" if pd.isna(part) else show(part)
+            for part in np.atleast_1d(np.array(key, dtype=object))
+        )
+        own = rows.drop(columns=keys)
+        own.attrs = deepcopy(study.attrs)
+        own.attrs[KEY]["terms"].append([" and ".join(map(str, keys)), group])
+        try:
+            sheets |= _graduated(own, method, group)
+        except ActTablesError as error:
+            warn(f"the group {group} has no table of its own: {error}")
+    return sheets
 
 
 def _expected(given: argparse.Namespace, labels: list[Hashable]) -> Any:

@@ -8,6 +8,7 @@ import numpy as np
 from acttables.arrays import Real
 from acttables.arrays.snapping import NEAR, ceil
 from acttables.contracts.expenses import Expenses
+from acttables.limits import check_size
 from acttables.states.lives import Trigger
 from acttables.values.payments import Annuity, Insurance
 from acttables.values.summation import Lump, Stream
@@ -73,6 +74,12 @@ class Contract(NamedTuple):
             else:
                 last = np.maximum(last, flow.start + flow.term - 2 * NEAR)
         return last + NEAR
+
+    def check_projected(self) -> None:
+        """Each period of a projection sums every payment in its year."""
+        times = (item.flow.payments.m for item in self.items if isinstance(item.flow, Stream))
+        most = max((m for m in times if m < math.inf), default=1.0)
+        check_size(most, "payments a year in a projection", "m=math.inf is continuous")
 
     def net(self) -> "Contract":
         items = tuple(item for item in self.items if item.account != "expenses")

@@ -43,7 +43,7 @@ class Loss:
         self,
         arguments: Arguments,
         build: Callable[..., Distribution | Simulated],
-        _words: Callable[[], tuple[str, str]] = lambda: ("", ""),
+        _words: tuple[str, str] = ("", ""),
     ) -> None:
         self._arguments, self._words = arguments, _words
         self._distributions: list[Distribution | Simulated] = []

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -105,6 +106,7 @@ class Profits(NamedTuple):
 
 def profits(assumed: Assumed, P: float, reserves: Reserves) -> Profits:
     policy, lives, experience, before = assumed
+    policy.check_projected()
     with np.errstate(all="ignore"):
         periods = Periods.of(policy, lives, P, experience.earned or NO_INTEREST, experience.every)
     start, end, growth, moves = periods[:4]
@@ -152,22 +154,24 @@ def profits(assumed: Assumed, P: float, reserves: Reserves) -> Profits:
     columns = {"in_force": np.append(1.0, total), **columns}
     columns["signature"] = columns["in_force"] * columns["profit"]
 
-    def premiums(i: float) -> float:
-        rate, items = (
-            Flat(np.log1p(i)),
-            [each for each in policy.items if each.account == "premium"],
-        )
-        with np.errstate(all="ignore"):
-            due = [
-                sum(-each.size(P) * worth(each, state, rate, start, end) for each in items)
-                + 0 * start
-                for state in states.values()
-            ]
-        return float(np.sum(in_force * due * (1 + i) ** -start))
-
+    premiums = partial(_premiums, policy, P, list(states.values()), periods, in_force)
     count = np.count_nonzero(total > 0) + 1
     columns = {name: column[:count] for name, column in columns.items()}
     return Profits(columns, np.append(0.0, end)[:count], experience.every, premiums)
+
+
+def _premiums(
+    policy: Contract, P: float, states: list[Insured], periods: Periods, in_force: Floats, i: float
+) -> float:
+    """What they are worth at the rate i."""
+    rate, start, end = Flat(np.log1p(i)), periods.start, periods.end
+    items = [each for each in policy.items if each.account == "premium"]
+    with np.errstate(all="ignore"):
+        due = [
+            sum(-each.size(P) * worth(each, state, rate, start, end) for each in items) + 0 * start
+            for state in states
+        ]
+    return float(np.sum(in_force * due * (1 + i) ** -start))
 
 
 def asset_shares(policy: Contract, lives: Insured, experience: Experience, P: float) -> Floats:

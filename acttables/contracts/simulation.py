@@ -9,6 +9,7 @@ from acttables.contracts.items import Contract, Item
 from acttables.contracts.several_states import is_in_arrears, then_due
 from acttables.errors import require
 from acttables.interest.rates.discount import Discount, v
+from acttables.limits import check_size
 from acttables.mortality.life import Life
 from acttables.mortality.lifetimes import causes_at, lifetimes
 from acttables.states.lives import InState
@@ -29,6 +30,10 @@ def losses(
     generator: np.random.Generator,
 ) -> Floats:
     """At the durations t: a row for each of `size` futures, and a column for each policy."""
+    check_size(
+        size,
+        "paths in one simulation" if isinstance(lives, InState) else "values in one simulation",
+    )
     items = tuple(item._replace(fixed=item.size(P)) for item in policy.items)
     batch = flattened((items, lives, discount, t, np.asarray(policy.end)), t.shape)
     if isinstance(lives, InState):

@@ -16,6 +16,7 @@ from acttables.files.stamps import LIVES
 from acttables.frames.basis import Basis, basis_of, caption, grounds
 from acttables.frames.editing import with_basis
 from acttables.frames.select.table import label as label_of
+from acttables.interest.rates.curve import Curve
 from acttables.wording.columns import meaning
 
 if TYPE_CHECKING:
@@ -23,7 +24,9 @@ if TYPE_CHECKING:
 
 _ASSUMPTIONS = {"udd": "UDD", "constant_force": "Constant force", "balducci": "Balducci"}
 
-_TAKES = "plot takes a table or several, a schedule, a loan, cash flows or a loss"
+_TAKES = (
+    "plot takes a table or several, a policy, a schedule, a curve, a loan, cash flows or a loss"
+)
 
 Tables = pd.DataFrame | Sequence[pd.DataFrame] | Mapping[str, pd.DataFrame]
 
@@ -36,7 +39,7 @@ class Drawable(Protocol):
 
 
 def plot(
-    what: Tables | Loss | Drawable,
+    what: Tables | Loss | Curve | Drawable,
     column: str | None = None,
     *,
     ax: "Axes | None" = None,
@@ -47,8 +50,8 @@ def plot(
     Parameters
     ----------
     what
-        A table, or a list or dict of tables to compare; a policy's `schedule`; a loan from
-        `amortize`; a portfolio's `cashflows`; a `loss`; a `study`; or any result with a `plot`.
+        A table, or a list or dict of tables to compare; a policy, or its `schedule`; a `Curve`; a
+        loan from `amortize`; a book's `cashflows`; a `loss`; a `study`; or what has a `plot`.
     column
         The column to draw, in place of the usual: qx for a life table, or the reserve.
     log
@@ -62,6 +65,9 @@ def plot(
     if isinstance(what, Loss):
         require(column is None, "a loss has no columns")
         axes = _distribution(what, ax)
+    elif isinstance(what, Curve):
+        require(column is None, "a curve has no columns")
+        axes = _curve(what, ax)
     elif isinstance(what, Drawable) and not isinstance(what, pd.DataFrame):
         require(not isinstance(what, pd.Series), _TAKES)
         require(column is None, "only a frame has columns")
@@ -97,6 +103,7 @@ def plot_fractional(frame: pd.DataFrame, x: float, what: str, ax: "Axes | None")
 
 def _columns(tables: Tables, column: str, ax: "Axes | None", log: bool | None) -> "Axes":
     frames: Any = [tables] if isinstance(tables, pd.DataFrame) else tables
+    require(np.iterable(frames), _TAKES)
     named = dict(frames) if isinstance(frames, Mapping) else dict(enumerate(frames))
     require(
         len(named) > 0 and all(isinstance(frame, pd.DataFrame) for frame in named.values()),
@@ -195,6 +202,17 @@ def _rates(rates: pd.DataFrame, ax: "Axes | None") -> "Axes":
     return labelled(axes, basis.get("content", "Rates"), basis.get("name", ""), axis, "Rate")
 
 
+def _curve(curve: Curve, ax: "Axes | None") -> "Axes":
+    """To a little beyond its last term. The forward rate is the force, as a yearly rate."""
+    shape = curve._shape
+    last = min(1.2 * shape.last_term, 150.0) if shape.last_term < np.inf else 50.0
+    t, axes = np.linspace(last / 2000, last, 2000), new_axes(ax)
+    axes.plot(t, curve.spot_rate(t), label="Spot rate")
+    axes.plot(t, np.expm1(shape.force(t)), "--", linewidth=1, label="Forward rate")
+    axes.yaxis.set_major_formatter("{x:.2%}")
+    return labelled(axes, "Yield curve", repr(curve), "Term in years", "Effective yearly rate")
+
+
 def _signature(test: pd.DataFrame, ax: "Axes | None") -> "Axes":
     axes = new_axes(ax)
     axes.bar(
@@ -283,7 +301,7 @@ def _distribution(loss: Loss, ax: "Axes | None") -> "Axes":
         ("95th percentile", loss.quantile(0.95), ":"),
     ):
         axes.axvline(float(np.asarray(level)), color="grey", linestyle=dashes, label=name)
-    return labelled(axes, *loss._words(), "Present value", "Chance of this or less")
+    return labelled(axes, *loss._words, "Present value", "Chance of this or less")
 
 
 def _grounds(frame: pd.DataFrame) -> str:

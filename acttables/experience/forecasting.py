@@ -198,6 +198,7 @@ class Forecast:
             if last_age is None
             else whole_number("last_age", last_age, ages[0] + 1)
         )
+        check_size(last - ages[0], "ages in a forecast's table", "give a lower last_age")
         require(
             now is None or first <= now < self.to + 500, f"year={now} is not one from {first} on"
         )

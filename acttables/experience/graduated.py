@@ -17,6 +17,7 @@ from acttables.frames.basis import KEY, revised, title
 from acttables.frames.life.making import life_table
 from acttables.frames.life.table import Table
 from acttables.interest.rates.time_value import Rate
+from acttables.limits import check_size
 from acttables.mortality.closing import closed, closing_name, logistic_tail
 from acttables.mortality.laws import Law
 from acttables.mortality.rates import from_qx
@@ -120,6 +121,7 @@ class Graduation:
         }
         record = {"graduation": "; ".join(f"{k}: {text}" for k, text in terms.items())}
         last = None if last_age is None else whole_number("last_age", last_age, first + 1)
+        check_size((last or first) - first, "ages in a table", "give a lower last_age")
         require(last is None or close == "logistic", "last_age goes with the default way to close")
         if self.law is not None and close == "logistic":
             made = life_table(

@@ -1,5 +1,6 @@
 """Deaths and central exposures by age, and perhaps by year or duration, from frames or files."""
 
+import math
 import os
 from collections.abc import Hashable, Mapping, Sequence
 from contextlib import nullcontext
@@ -22,10 +23,13 @@ from acttables.experience.observed_rows import (
 )
 from acttables.files.grids.opening import name_of, naming
 from acttables.frames.basis import basis_of
-from acttables.limits import LIMITS
+from acttables.limits import check_size
 from acttables.portfolios.faults import Faults
+from acttables.portfolios.kinds import objects
 
 Data: TypeAlias = "Part | Sequence[Part] | Mapping[str, Any]"
+
+_GAP, _OLDEST = 50, 150
 
 
 class Observed(NamedTuple):
@@ -136,11 +140,14 @@ def _grid(rows: pd.DataFrame, choosing: Choosing) -> Observed:
             have = f"{rows[name].min():g} to {rows[name].max():g}"
             rows = rows[rows[name].between(first, last)]
             require(len(rows) > 0, f"the data has the {name}s {have}, and not those asked for")
+            _check_strays(rows[name], name)
+            check_size(last - first + 1, "ages or years in a fit", f"these are {first} to {last}")
             if first == last and name != "age":
                 terms[name.capitalize()] = str(first)
             else:
                 axes.append(pd.Index(np.arange(first, last + 1), name=name))
     require(0 < len(axes) < 3, "the data is by age, or by age and one of year and duration")
+    check_size(math.prod(map(len, axes)), "cells in a fit", "choose fewer, with ages= or years=")
     faults, deaths, exposure = Faults(len(rows)), rows["deaths"], rows["exposure"]
     faults.where(((deaths > 0) & ~(exposure > 0)).to_numpy(), "it has deaths, and no exposure")
     faults.where(
@@ -158,6 +165,20 @@ def _grid(rows: pd.DataFrame, choosing: Choosing) -> Observed:
     return Observed(grid[0], grid[1], axes, terms)
 
 
+def _check_strays(values: "pd.Series[float]", name: str) -> None:
+    """A mistyped age or year would stretch the grid over all that lie between."""
+    levels, faults = np.unique(values), Faults(len(values))
+    runs = np.searchsorted(levels[1:][np.diff(levels) > _GAP], values, "right")
+    is_apart = runs != np.bincount(runs).argmax()
+    rows = np.flatnonzero(is_apart & ((values > _OLDEST) | (name == "year")))
+    if name == "year" and levels[0] > 9999:
+        rows, why = np.arange(len(values)), "is no year: write it with four figures"
+    else:
+        why = "is far from the others"
+    faults.of_rows(rows, objects([f"the {name} {x:.0f} {why}" for x in values.iloc[rows]]))
+    faults.check(values.index, NOT_READ)
+
+
 def _ends(name: str, span: Any, *, is_given: bool) -> tuple[int, int]:
     values = np.atleast_1d(as_floats(f"{name}s", span))
     is_run = values.size == 2 or np.all(np.diff(values) == 1) or not is_given
@@ -165,6 +186,4 @@ def _ends(name: str, span: Any, *, is_given: bool) -> tuple[int, int]:
         values.size > 0 and is_run and np.all(values % 1 == 0) and values.min() >= 0,
         f"{name}s is the first and the last, as in {name}s=(55, 89), or a range",
     )
-    most = LIMITS["ages in a table"]
-    require(np.ptp(values) < most, f"the {name}s run from {values.min():g} to {values.max():g}")
     return int(values.min()), int(values.max())

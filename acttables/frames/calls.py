@@ -132,7 +132,7 @@ class Call(NamedTuple):
         self, formula: Callable[..., Distribution | Simulated], terms: Terms, about: str = ""
     ) -> Loss:
         build, numbers, choices = self._bound(formula, terms)
-        return Loss(Arguments(numbers, choices, OPTIONAL), build, lambda: (about, self.caption()))
+        return Loss(Arguments(numbers, choices, OPTIONAL), build, (about, self.caption()))
 
     def for_one(self, formula: Formula, terms: Terms) -> Any:
         """Whatever `formula(life, discount, ...)` gives for a single case."""
@@ -201,6 +201,8 @@ def policy_terms(arguments: Mapping[str, Any]) -> Terms:
     n = term_of(given["n"], given["plan"], given["vary"])
     numbers["n"] = None if n is None else as_term(n)
     numbers |= {name: read_growth(given[name], name) for name in ("growth", "premium_growth")}
+    if given["refund"] is not None and np.ndim(numbers["premium_growth"]):
+        choices["premium_growth"] = numbers.pop("premium_growth")  # refunds add up at one rate
     if isinstance(given["amount"], Mapping):
         require(len(given["amount"]) > 0, "amount is an empty dict: give an amount for each cause")
         del numbers["amount"]

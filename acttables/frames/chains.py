@@ -15,9 +15,10 @@ from acttables.frames.basis import caption, title
 from acttables.frames.life.making import life_table
 from acttables.frames.life.table import Table
 from acttables.frames.recognising import table_of
+from acttables.limits import check_size
 from acttables.mortality.laws import DeMoivre, Law, law_text
 from acttables.states.chain import ByForces, ByMatrices
-from acttables.states.forces import Force, OfAge, OfTable
+from acttables.states.forces import Force, Level, OfAge, OfTable
 
 Given: TypeAlias = float | Law | Callable[[Any], Any] | pd.DataFrame
 Matrices: TypeAlias = Sequence[Any] | Mapping[int, Any] | Floats | pd.DataFrame
@@ -46,7 +47,7 @@ def force_of(given: Given, move: str, gap: float = 0.0, times: float = 1.0) -> F
         return OfAge(given.force if isinstance(given, Law) else given, gap, times, oldest)
     level = as_float(move, given)
     not_negative(move, level)
-    return OfAge(lambda _: level, times=times) if level else None
+    return OfAge(Level(level), times=times) if level else None
 
 
 def of_a_life(given: Given, move: str, gap: float = 0.0, times: float = 1.0) -> Force | None:
@@ -127,6 +128,7 @@ def in_words(given: Given) -> str:
 def _names(states: Any) -> list[str]:
     require(not isinstance(states, str), "states is a list of names")
     names = [str(state) for state in states]
+    check_size(len(names), "states in a model")
     alike = [name.casefold().strip() for name in names]
     for name, word in zip(names, alike, strict=True):
         require(alike.count(word) == 1, f"the state {name!r} is named twice, or spelt in two ways")

@@ -57,6 +57,20 @@ class Selection:
     def ages(self) -> Floats:
         return np.arange(self.first_age, self.first_age + len(self.q), dtype=float)
 
+    def join(self, ultimate: Rates, *, late: int = 0) -> float:
+        """The usual ratio of the first ultimate rate to the last select one, at adult ages.
+
+        The ultimate rates are taken to be for lives older by `late`. NaN is where nothing shows.
+        """
+        attained = self.ages.astype(np.intp) + self.period
+        later, last = _at(ultimate.first_age, ultimate.q, attained - late), self.q[:, -1]
+        is_telling = (attained >= 40) & (attained <= 85) & (last > 0) & (later < 0.5)
+        return (
+            float(np.median(later[is_telling] / last[is_telling]))
+            if is_telling.sum() > 9
+            else np.nan
+        )
+
     @property
     def cells(self) -> tuple[Ints, Ints]:
         """Where `q` stands in a matrix with a column for each attained age."""

@@ -31,6 +31,10 @@ def point_shown(cells: Sequence[Any]) -> str | None:
     return numerals.decimal_point(texts)
 
 
+def _no_more(heading: Hashable) -> "Iterable[pd.Series[Any]]":
+    return ()
+
+
 @dataclass
 class Habits:
     """`point` is the decimal mark for a column that shows none, and `epoch` the day numbered 0.
@@ -40,7 +44,7 @@ class Habits:
 
     point: str | None = "."
     epoch: int = SPREADSHEET_EPOCH
-    whole_column: "Callable[[Hashable], Iterable[pd.Series[Any]]]" = field(default=lambda _: ())
+    whole_column: "Callable[[Hashable], Iterable[pd.Series[Any]]]" = field(default=_no_more)
     known: dict[Hashable, str | None] = field(default_factory=dict)
 
     def of(

@@ -200,6 +200,7 @@ def _by_summing(book: Book, every: int, lags: Floats | None, priced: Priced, row
     policy, t = priced.policy, book.t[rows].astype(float)
     _, life, discount = priced.group
     check_duration(policy, life, t)
+    policy.check_projected()
     lag = np.zeros(rows.size) if lags is None else lags[rows]
     left = np.minimum(policy.end, life.horizon()) - t - np.minimum(lag, 0.0)
     periods = ceil(left * every).astype(np.intp)

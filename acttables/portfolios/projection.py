@@ -116,6 +116,7 @@ def _joined(book: Book, experience: Experience) -> Iterator[tuple[Tracks, Joinin
 
     def check(rows: Ints) -> Priced:
         priced = own(rows)
+        priced.policy.check_projected()
         for life in (priced.group.life, cast(tuple[Contract, Life], priced.actual)[1]):
             check_duration(priced.policy, life, np.maximum(t[rows], 0.0))
             life.check_known(priced.policy.end)

@@ -44,22 +44,31 @@ def simulate(
     True
     """
     count, valuation = whole_number("size", size, 2), Valuation.of(policies, tables, options)
-    check_size(count, "values in one simulation")
+    check_size(count, "paths in one simulation")
     require(valuation.basis.method == "prospective", "a loss is prospective, and takes no method")
 
-    def draw(size: int, generator: np.random.Generator) -> Floats:
-        with valuation.naming():
-            found = valuation.each(partial(_totals, size=size, generator=generator))
-            return sum((totals for _, totals in found), np.zeros(size))
+    def mean_and_count(book: Book) -> Floats:
+        return np.array([book.reserves() @ book.count, book.count.sum()])
 
     with valuation.naming():
-        mean = sum(found for _, found in valuation.each(lambda book: book.reserves() @ book.count))
+        mean, policies_in_all = sum(
+            (found for _, found in valuation.each(mean_and_count)), np.zeros(2)
+        )
+    check_size(policies_in_all, "policies in one simulation")
+    draw = partial(_drawn, valuation, policies_in_all)
     simulated = Simulated(draw(count, np.random.default_rng(seed)), float(mean), draw)
     words = (
         f"The book's loss, in {count:,} futures",
         ", ".join(filter(None, grounds(valuation.record))),
     )
-    return Loss(Arguments({}, {}), lambda: simulated, lambda: words)
+    return Loss(Arguments({}, {}), lambda: simulated, words)
+
+
+def _drawn(valuation: Valuation, count: float, size: int, generator: np.random.Generator) -> Floats:
+    check_size(count * size, "lifetimes in one simulation", "give a lower size")
+    with valuation.naming():
+        found = valuation.each(partial(_totals, size=size, generator=generator))
+        return sum((totals for _, totals in found), np.zeros(size))
 
 
 def _totals(book: Book | StateBook, size: int, generator: np.random.Generator) -> Floats:

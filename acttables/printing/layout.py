@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from itertools import islice
 from typing import Any, TypeVar
 
 import numpy as np
@@ -20,6 +21,7 @@ FOLDER = "layouts"
 ROWS = ("x", "pairs", "n", "m", "timing", "rate")
 ACROSS = ("born", "year", "spouse")
 
+_MOST_STEPS = 100_000
 _RANGE = re.compile(
     r"\s*(\d+(?:\.\d+)?)(?:\s*(?:-|:|\.\.|to)\s*(\d+)(?:\s*(?:by|:)\s*(\d+(?:\.\d+)?))?)?\s*"
 )
@@ -119,7 +121,8 @@ def numbers(spec: Any) -> Floats:
         )
         first, last, step = as_floats("a range", [spec["from"], spec["to"], spec.get("step", 1)])
         require(
-            step > 0 and 0 <= (last - first) / step < 1e5, "a range rises, in under 100,000 steps"
+            step > 0 and 0 <= (last - first) / step < _MOST_STEPS,
+            "a range rises, in under 100,000 steps",
         )
         steps = np.arange(int((last - first) / step + 1e-9) + 1)
         return np.asarray(np.round(first + step * steps, 10))
@@ -131,7 +134,10 @@ def numbers(spec: Any) -> Floats:
             [{"from": float(a), "to": float(b or a), "step": float(c or 1)} for a, b, c in ranges]
         )
     if np.iterable(spec):
-        return np.concatenate([np.empty(0), *map(numbers, spec)])
+        parts = list(islice(spec, _MOST_STEPS + 1))
+        if len(parts) > _MOST_STEPS:
+            raise ActTablesError(f"it has more than {_MOST_STEPS:,} values, which is the limit")
+        return np.concatenate([np.empty(0), *map(numbers, parts)])
     return as_floats("rows", [spec])
 
 

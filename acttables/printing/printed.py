@@ -360,6 +360,8 @@ def _as_grid(
         over is not None or (name == "year" and basis.get("year") is not None),
         f"give across={{{name!r}: ...}}",
     )
+    values = basis["year"] + 5.0 * np.arange(9) if over is None else numbers(over)
+    check_size(values.size, "columns in a printed grid")
     columns = (
         replace(
             column,
@@ -368,7 +370,7 @@ def _as_grid(
             heading=show(k),
             terms={**column.terms, name: k},
         )
-        for k in (basis["year"] + 5.0 * np.arange(9) if over is None else numbers(over)).tolist()
+        for k in values.tolist()
     )
     return replace(part, columns=tuple(columns), across=False, title=_ACROSS[name])
 

@@ -31,6 +31,16 @@ class Force(Protocol):
         """The times in a year of age at which it is known to jump."""
 
 
+@dataclass(frozen=True)
+class Level:
+    """The same force at every age."""
+
+    force: float
+
+    def __call__(self, x: Floats) -> float:
+        return self.force
+
+
 @dataclass(frozen=True, eq=False)
 class OfAge:
     """A function, which need not take arrays, of the age plus `gap`."""

@@ -53,7 +53,7 @@ def test_exposure_is_the_days_counted_on_a_calendar(issue, birth, lasts, by, is_
         "age": (birth, 0),
     }[by]
     wanted = day_by_day(origin, max(issue, start), min(exit, end), is_claim and exit <= end)
-    wanted = wanted if exit > start else {}
+    wanted = wanted if exit >= start else {}
     assert rows[by].tolist() == [first + k for k in wanted]
     found = rows[["exposure", "central_exposure", "claim"]].to_numpy(float)
     assert found.ravel() == pytest.approx(np.ravel(list(wanted.values())))
@@ -164,3 +164,19 @@ def test_a_dask_census_is_exposed_and_studied_as_the_frame_is(census, ilt):
 def test_statuses_under_an_unknown_heading_are_not_passed_over(census):
     with pytest.warns(at.ActTablesWarning, match="every exit is a claim. If it is 'why'"):
         at.expose(census.rename(columns={"status": "why"}), END)
+
+
+def test_a_claim_on_the_first_day_or_the_last_counts():
+    for issue, exit in (("2019-01-01", "2020-01-01"), ("2020-12-31", "2020-12-31")):
+        rows = at.expose(one(issue, exit, "Death"), "2020-12-31", "2020-01-01")
+        assert rows[["exposure", "claim"]].to_numpy().tolist() == [[1, True]]
+
+
+def test_part_years_that_are_dropped_are_counted():
+    census = pd.concat([one("2016-10-01", "2018-08-01", "Death"), one("2016-07-01")] * 2)
+    census = pd.concat([census, one("2016-03-01"), one("2016-03-01", "2017-01-01", "Death")])
+    for work in (at.expose, at.study):
+        with pytest.warns(at.ActTablesWarning, match="3 part years, with 2 claims.*partial='keep'"):
+            found = work(census, end="2018-12-31", start="2018-07-01")
+        terms = dict(found.attrs["acttables"]["terms"])
+        assert terms["Part years at the start"] == "left out: 3 part years, with 2 claims"

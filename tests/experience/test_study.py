@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -136,3 +138,29 @@ def test_groups_and_expected_rates_may_be_given_as_values_and_rows_may_come_from
     ) == pytest.approx([0.02] * 2)
     written = rows.astype({"issue_date": str, "exposed_from": str})
     assert expected(written, "ilt", None) == expected(rows, ilt, None)
+
+
+def test_the_limits_of_one_claim_are_clopper_and_pearsons():
+    rows = pd.DataFrame({"exposure": 1.0, "claim": np.arange(1000) < 1, "amount": 5000})
+    for weight in (None, "amount"):
+        found = at.study(rows, weight=weight).iloc[0]
+        assert [found["lower"], found["upper"]] == pytest.approx([0.0000253, 0.005559], rel=1e-3)
+
+
+@pytest.mark.parametrize("q", [0.0005, 0.002, 0.004, 0.03])
+def test_the_limits_hold_the_true_rate_as_often_as_they_say(q):
+    claims = np.arange(100)
+    found = at.study(pd.DataFrame({"group": claims, "claim": claims, "exposure": 1000}), "group")
+    chances = np.array([math.comb(1000, k) * q**k * (1 - q) ** (1000 - k) for k in range(100)])
+    assert 0.95 <= chances[(found["lower"] <= q) & (q <= found["upper"])].sum() < 0.999
+
+
+def test_the_command_graduates_each_group(census, tmp_path):
+    census.rename(columns={"sex": "Gender"}).to_csv(path := tmp_path / "census.csv", index=False)
+    words = f"study {path} --end {END} --target Death --by Gender --graduate gompertz -o"
+    out = tmp_path / "out.xlsx"
+    assert main([*words.split(), str(out)]) == 0
+    for sex, own in census.groupby("sex"):
+        expected = at.graduate(at.study(own, "age", **DEATHS), at.Gompertz).table()
+        found = at.read(out, pick=f"Table, {sex}")
+        assert found["qx"].to_numpy() == pytest.approx(expected["qx"].to_numpy(), rel=1e-6)

@@ -146,3 +146,32 @@ def test_a_select_table_stays_select_without_its_basis(select):
 def test_a_call_with_no_meaning_says_why(select, call, message):
     with pytest.raises(at.ActTablesError, match=message):
         call(select)
+
+
+@pytest.mark.filterwarnings("ignore:the table was closed")
+@pytest.mark.parametrize("number", [3601, 3602, 3603, 3604])
+def test_ultimate_rates_that_go_by_age_at_issue_are_put_at_their_ages(number):
+    table = at.load(f"soa:{number}")
+    assert 1.05 < table["qx"][60] / table["q[x]+14"][45] < 1.3
+    assert number != 3601 or (table["q[x]+14"][45], table["qx"][60]) == (0.01002, 0.01189)
+
+
+@pytest.mark.parametrize(("late", "words"), [(10, "add 10 to their ages"), (-10, "in their row")])
+def test_a_join_that_jumps_is_warned_of(ilt, late, words):
+    q = ilt["qx"]
+    select = np.column_stack([(0.5 + s / 20) * q.loc[20 + s : 80 + s] for s in range(10)])
+    at.select_table(select, rows="selection", first_age=20, ultimate=q)
+    with pytest.warns(at.ActTablesWarning, match=words):
+        at.select_table(
+            select, rows="selection", first_age=20, ultimate=q[20:].set_axis(q[20:].index - late)
+        )
+
+
+@pytest.mark.filterwarnings("ignore:the table was closed")
+@pytest.mark.parametrize("number", [364, 369, 371])
+def test_a_row_may_end_in_its_last_select_year(number):
+    table = at.load(f"soa:{number}", i=0.04)
+    q = np.append(table.loc[45, "q[x]":"q[x]+24"], table["qx"].loc[70:])
+    alive = np.cumprod(1 - q)
+    assert table.act.a_x(45) == pytest.approx(alive @ 1.04 ** -np.arange(1.0, q.size + 1))
+    assert table["qx"].loc[100:].min() > 0.1

@@ -49,14 +49,28 @@ def test_without_lapses_the_flows_are_the_same_and_there_is_no_profit(book, ever
 
 
 @given(BOOKS, EVERY)
-def test_the_periods_chain_and_the_surplus_adds_up(book, every):
+def test_the_periods_chain_and_each_balances(book, every):
     found = ILT.act.cashflows(book, every=every, **EXPERIENCE)
     income = found[["opening_reserve", "premiums", "interest"]].sum(axis=1)
     outgo = found[["benefits", "expenses", "surrenders", "reserve"]].sum(axis=1)
     assert found["profit"].to_numpy() == near(income - outgo)
     assert found["opening_reserve"][1:].to_numpy() == near(found["reserve"][:-1])
-    parts = ILT.act.surplus(book, every=every, **EXPERIENCE).reindex(found.index, fill_value=0)
-    assert parts.drop(columns="profit").sum(axis=1).to_numpy() == near(found["profit"])
+
+
+@given(st.sampled_from([30, 60]), st.integers(0, 7), st.sampled_from(["term", "endowment"]))
+def test_each_source_of_surplus_by_hand_in_every_year(x, t, plan):
+    policy, years = ILT.act.policy(x, 8, plan=plan, amount=1000), np.arange(t, 8)
+    before, after, q = policy.reserve(years), policy.reserve(years + 1), ILT["qx"][x + years].values
+    lapsing = 0.1 * (years < 7)
+    in_force = np.cumprod(np.append(1, (1 - 1.3 * q) * (1 - lapsing)))[:-1]
+    sources = [0 * q, 0.01 * (before + policy.premium), -0.3 * q * (1000 - after)]
+    sources += [(1 - 1.3 * q) * lapsing * (after - 0.8 * after.clip(0)), -3 * 1.07 * (years > 0)]
+    book = pd.DataFrame([{"age": x, "term": 8, "duration": t, "amount": 1000, "plan": plan}])
+    met = {"earned": 0.07, "mortality": HEAVY, "actual_expenses": at.Expenses(renewal=3)}
+    met |= {"lapse": 0.1, "surrender": "80%"}
+    assert near([*sources, sum(sources)] * in_force) == ILT.act.surplus(book, **met).to_numpy().T
+    interest = 0.07 * (before + policy.premium - 3 * (years > 0)) * in_force
+    assert ILT.act.cashflows(book, **met)["interest"].to_numpy() == near(interest)
 
 
 @given(ROWS, EVERY, st.sampled_from([0.1, [0.3, 1, 0.2], [0.95]]))

@@ -75,6 +75,8 @@ def test_the_numbers_shown_come_to_the_value(seed):
         annuity = yearly | {"vary": draw.choice([None, "increasing", "decreasing"]), "certain": 2}
         insurance = yearly | {"vary": annuity["vary"], "endowment": True}
     check_the_arithmetic(explain.a_x(x, **annuity))
+    if annuity["defer"] < life.end - 1:
+        check_the_arithmetic(explain.a_x(x, deaths_before=False, **annuity))
     check_the_arithmetic(explain.A_x(x, **insurance))
     check_the_arithmetic(explain.premium(x, **policy))
     check_the_arithmetic(explain.reserve(x, min(draw.choice([0, 0.5, 1]), life.end - 1), **policy))

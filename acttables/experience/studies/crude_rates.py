@@ -6,11 +6,13 @@ import numpy as np
 
 from acttables.arrays import Floats
 
+MANY_CLAIMS = 100
+
 
 def crude_rates(
     sums: Mapping[str, Floats], confidence: float, tolerance: float
 ) -> dict[str, Floats]:
-    """By count the limits are binomial. By amount they are normal, and the amounts' spread counts.
+    """By count the limits are Clopper and Pearson's. By amount the amounts' spread counts too.
 
     With n claims, Z = √(n / ((z / r)² (1 - q + the amounts' variance over their squared mean))).
     """
@@ -27,9 +29,13 @@ def crude_rates(
             spread = variance / mean**2 * rows / np.maximum(rows - 1, 1)
             error = z * np.sqrt(n * (variance + mean**2 * p))
             lower, upper = np.maximum(claims - error, 0.0) / exposure, (claims + error) / exposure
+            # With few claims the normal limits are too low, so they are those of so many lives.
+            life = sums["square"] / sums["amount"]
+            exact = _exact_limits(claims / life, exposure / life, tail)
+            lower, upper = np.where(n < MANY_CLAIMS, exact, (lower, upper))
         else:
-            lower, upper = _binomial_limits(exposure, q, tail)
-        # With no claims those limits would both be 0, as if the rate were known to be nothing.
+            lower, upper = _exact_limits(claims, exposure, tail)
+        # With no claims, the amounts do not matter.
         upper = np.where(n > 0, upper, 1 - tail ** (1 / sums.get("years", exposure)))
         Z = np.minimum(np.sqrt(n / ((z / tolerance) ** 2 * (p + spread + q * (p == 0)))), 1.0)
         found = {"claims": claims, "exposure": exposure, "rate": q}
@@ -42,11 +48,12 @@ def crude_rates(
     }
 
 
-def _binomial_limits(exposure: Floats, q: Floats, tail: float) -> tuple[Floats, Floats]:
-    from scipy.stats import binom
+def _exact_limits(claims: Floats, exposure: Floats, tail: float) -> tuple[Floats, Floats]:
+    """The rates at which so many claims or more, and so many or fewer, have the chance `tail`."""
+    from scipy.special import betaincinv
 
-    lower, upper = (
-        binom.ppf(p, exposure.round(), q.clip(0, 1)) / exposure for p in (tail, 1 - tail)
-    )
-    # Where all claimed, the same holds of the lower limit as of the upper where none did.
-    return np.where(q < 1, lower, tail ** (1 / exposure)), np.maximum(upper, q)
+    # A claim that entered late in its year can outnumber its exposure.
+    others, scale = np.maximum(exposure - claims, 0.0), np.maximum(claims / exposure, 1.0)
+    lower = np.where(claims > 0, betaincinv(claims, others + 1, tail), 0.0)
+    upper = np.where(others > 0, betaincinv(claims + 1, others, 1 - tail), 1.0)
+    return lower * scale, upper * scale

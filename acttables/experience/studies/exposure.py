@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
 from copy import copy
 from dataclasses import replace
-from typing import Any, Literal, TypedDict, get_args
+from typing import Any, Literal, TypedDict, cast, get_args
 
 import numpy as np
 import pandas as pd
@@ -44,6 +44,13 @@ _POLICIES = 2**16
 """How many a study exposes at a time."""
 
 
+class _Default(str):
+    """Equal to the word that a user may pass, but known not to have been passed."""
+
+
+_UNSAID = cast(Partial, _Default("drop"))
+
+
 class Exposing(TypedDict, total=False):
     """The arguments of `expose` that `study` takes with a census."""
 
@@ -63,7 +70,7 @@ def expose(
     start: Day | None = None,
     target: Headings = None,
     by: Period = "policy_year",
-    partial: Partial = "drop",
+    partial: Partial = _UNSAID,
     columns: Mapped = None,
     *,
     age_rule: AgeRule | None = None,
@@ -89,7 +96,7 @@ def expose(
         "policy_year", "calendar_year" or "age" attained.
     partial
         Whether to "drop" or "keep" the policy year, or year of age, that is under way at `start`.
-        A calendar year is always kept.
+        Left out, it is dropped with a warning of how many. A calendar year is always kept.
     columns
         Your own headings, as in `{"term_date": "Left"}`.
     age_rule
@@ -136,7 +143,7 @@ class Exposure:
         end: Day,
         start: Day | None = None,
         target: Headings = None,
-        partial: str = "drop",
+        partial: str = _UNSAID,
         age_rule: str | None = None,
         dayfirst: bool | None = None,
         sheet: str | None = None,
@@ -144,6 +151,7 @@ class Exposure:
     ) -> None:
         self.by = choose("period", "age" if by == "attained_age" else by, PERIODS)
         self.keeps = choose("partial", partial, get_args(Partial)) == "keep"
+        self.has_chosen, self.left_out = partial is not _UNSAID, ""
         self.rule = age_rule and choose("age_rule", age_rule, ("last", "nearest", "next"))
         order = order_of(dayfirst)
         self.end = _day("end", end, order)
@@ -176,10 +184,11 @@ class Exposure:
         kept = "kept" if self.keeps or self.by == "calendar_year" else "left out"
         terms = {
             "Census": self.path and name_of(self.path),
+            "Rows read": None if is_dask(self.cells.frame) else f"{self.size:,}",
             "Claims": ", ".join(map(str, self.census.target)) or "every exit",
             "Study": f"from {first or 'issue'} to {last}",
             "Exposed by": self.by.replace("_", " "),
-            "Part years at the start": first and kept,
+            "Part years at the start": first and ": ".join(filter(None, [kept, self.left_out])),
             "Age at issue": self.rule and f"at the {self.rule} birthday",
             "Headings": ", ".join(
                 f"{k} is {v!r}" for k, v in self.census.columns.items() if k != v
@@ -245,6 +254,12 @@ class Exposure:
         cells.frame, cells.is_text = pd.DataFrame(kept, copy=False), False
         by_age = self.by == "age" and "birth_date" not in columns
         self.policies = self.census.policies(cells, needs_ages=by_age, end=self.end)
+        self.left_out = self._left_out()
+        if self.left_out and not self.has_chosen:
+            warn(
+                f"the years under way at the start are left out: {self.left_out}. "
+                "partial='keep' counts them, and partial='drop' says that this is meant"
+            )
 
     def _rows(self, run: slice, labels: list[Hashable]) -> pd.DataFrame:
         policies, frame = take(self.policies, run), self.cells.frame.iloc[run]
@@ -295,16 +310,39 @@ class Exposure:
 
     def _periods(self, policies: Policies, origin: Ints) -> periods.Periods:
         start = periods.EARLIEST if self.start is None else self.start
-        entry = np.maximum(policies.issue, start)
-        if self.start is not None and not self.keeps and self.by != "calendar_year":
-            coming = periods.anniversary(
-                origin, periods.whole_years(origin, np.maximum(entry - 1, origin)) + 1
-            )
-            entry = np.where(policies.issue < start, coming, entry)
+        entry = self._entries(policies, origin)
         last = np.fmin(policies.exit, self.end).astype(np.intp)
-        is_out = (policies.issue >= self.end) | (policies.exit <= start)
         is_claim = policies.is_target & (policies.exit <= self.end)
+        is_out = (policies.issue >= self.end + is_claim) | (policies.exit < start)
         return periods.periods(origin, entry, np.where(is_out, periods.EARLIEST, last), is_claim)
+
+    def _entries(self, policies: Policies, origin: Ints) -> Ints:
+        """Each policy's first day in the study, once any part year at the start is dropped."""
+        if self.start is None:
+            return policies.issue
+        entry = np.maximum(policies.issue, self.start)
+        if self.keeps or self.by == "calendar_year":
+            return entry
+        years = periods.whole_years(origin, np.maximum(entry - 1, origin))
+        return np.where(policies.issue < self.start, periods.anniversary(origin, years + 1), entry)
+
+    def _left_out(self) -> str:
+        """How many part years at the start are dropped, and how many claims with them."""
+        if self.start is None:
+            return ""
+        policies = self.policies
+        entry = self._entries(policies, self._origins(policies, self._issue_ages(policies))[0])
+        is_dropped = (entry > np.maximum(policies.issue, self.start)) & ~(
+            policies.exit < self.start
+        )
+        is_lost = (
+            is_dropped & policies.is_target & (policies.exit < np.minimum(entry, self.end + 1))
+        )
+        years, claims = int(is_dropped.sum()), int(is_lost.sum())
+        words = (
+            f"{years:,} part year{'s' * (years != 1)}, with {claims:,} claim{'s' * (claims != 1)}"
+        )
+        return words if years else ""
 
     def _of_dask(self) -> Any:
         """What needs the whole census is worked out once, and given to each part."""

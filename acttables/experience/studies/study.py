@@ -14,7 +14,7 @@ from acttables.errors import choose, require, warn
 from acttables.experience.columns import Mapped, Spellings, needed, with_index
 from acttables.experience.studies.adding import ATTAINED, Adding, totals
 from acttables.experience.studies.census import CENSUS
-from acttables.experience.studies.crude_rates import crude_rates
+from acttables.experience.studies.crude_rates import MANY_CLAIMS, crude_rates
 from acttables.experience.studies.expected import Expectation, Expected
 from acttables.experience.studies.exposure import PERIODS, Exposing, Exposure, Period
 from acttables.frames.basis import KEY, basis_of
@@ -73,7 +73,7 @@ def study(
     >>> at.study(exposed, expected=ilt)[["claims", "rate", "lower", "upper", "ae"]].round(3)
            claims  rate  lower  upper     ae
     group
-    all       20  0.02  0.012  0.029  1.453
+    all       20  0.02  0.012  0.031  1.453
     """
     keys = [by] if isinstance(by, pd.Series | np.ndarray) else as_list(by)
     if isinstance(exposed, pd.DataFrame):
@@ -164,7 +164,8 @@ class Study:
         terms = {
             "Weighted by": weight and str(weight),
             "Expected": adding.expectation and adding.expectation.words,
-            "Limits": f"{percent(level)}, {'binomial' if weight is None else 'normal'}",
+            "Limits": f"{percent(level)}, Clopper-Pearson"
+            + f", or normal from {MANY_CLAIMS} claims" * (weight is not None),
             "Full credibility": f"within {percent(within)}, at that confidence",
         }
         grouped = " and ".join(str(heading).replace("_", " ") for heading in by)

@@ -59,6 +59,10 @@ class Table:
         """The table by one column of a frame that the user has edited."""
         return Table(*edited_rates(frame, source, close))
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy leaves the answers behind: they are keyed by the accessor's own functions."""
+        return self.__dict__ | {"answers": {}}
+
     def frame(self) -> pd.DataFrame:
         """The table as users hold it."""
         self.mortality()

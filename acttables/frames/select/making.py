@@ -17,6 +17,7 @@ from acttables.frames.life.making import ages_from, as_radix, life_table
 from acttables.frames.recognising import table_of
 from acttables.frames.select.table import SelectTable, implied_rates
 from acttables.interest.rates.time_value import Rate
+from acttables.mortality.rates import Rates
 from acttables.mortality.select import Selection
 from acttables.vocabulary import Closing, Column, Fractional, Numbers
 
@@ -96,10 +97,33 @@ def select_table(
         f"lives selected at {selection.first_age} need an ultimate rate at age {joins}, but those "
         f"start at {later.rates.first_age}",
     )
+    _check_join(selection, later.rates)
     size = as_radix(radix)
     basis = revised({**later.basis, "name": None if name is None else str(name)}, i, fractional)
     rates = later.rates if size is None else later.rates.with_radix(size)
     return SelectTable(rates, basis, selection).frame()
+
+
+def goes_by_issue_age(selection: Selection, ultimate: Rates) -> bool:
+    """Whether rates that are far too high at their own ages follow on from those rows of issue."""
+    as_given, by_issue = (selection.join(ultimate, late=k) for k in (0, selection.period))
+    return selection.period >= 5 and as_given > 1.75 and 1 <= by_issue < 1.6
+
+
+def _check_join(selection: Selection, ultimate: Rates) -> None:
+    period, ratio = selection.period, selection.join(ultimate)
+    if goes_by_issue_age(selection, ultimate):
+        cause = f"go by age at issue: add {period} to their ages"
+    elif ratio < 0.8 and 1 <= selection.join(ultimate, late=-period) < 1.6:
+        cause = "go by the age in their row: pass them as ultimate=, by that age"
+    elif ratio < 0.5 or ratio > (2 if period > 2 else 3):
+        cause = "belong to another table, or be in another unit"
+    else:
+        return
+    warn(
+        f"the ultimate rates do not follow on from the select ones: they are about {ratio:.2g} "
+        f"times those of the year before. They may {cause}"
+    )
 
 
 def _matrix(

@@ -53,6 +53,8 @@ class SelectTable(Table):
         l = _matrix(frame, "l")[selection.first_age - first :][: len(selection.q)]
         implied = implied_rates(l, selection.first_age, rates)[:, : selection.period]
         differs = np.abs(implied - selection.q[:, : l.shape[1]]) > (1e-11 if basis else 1e-4)
+        # A row that ends in its last select year does not run into the ultimate lx.
+        differs[:, -1] &= selection.q[:, differs.shape[1] - 1] < 1
         if differs.any():
             k, s = np.argwhere(differs)[0]
             raise ActTablesError(

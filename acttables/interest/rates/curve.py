@@ -69,7 +69,7 @@ class Curve(TimeValue):
             np.shape(rates) == (3,) and not np.isnan(rates).any(), "there are three segment rates"
         )
         above_total_loss("rates", rates)
-        shape = Segments(np.array([0.0, 5.0, 20.0]), np.log1p(rates))
+        shape = Segments(np.array([0.0, 5.0, 20.0]), np.log1p(rates), 25.0)
         return cls(shape, f"segments({', '.join(map(percent, rates))})")
 
     @classmethod
@@ -101,7 +101,7 @@ class Curve(TimeValue):
     @classmethod
     def _stepped(cls, kind: str, ends: Floats, forces: Floats) -> "Curve":
         description = f"{kind}(for terms from {show(ends[0])} to {show(ends[-1])})"
-        return cls(Stepped(np.append(0.0, ends[:-1]), forces), description)
+        return cls(Stepped(np.append(0.0, ends[:-1]), forces, ends[-1]), description)
 
     def _bind(self, formula: Formula) -> tuple[Formula, dict[str, Argument]]:
         return partial(formula, Curved(self._shape)), {}

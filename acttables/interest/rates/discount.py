@@ -18,6 +18,10 @@ class Shape(Protocol):
     def is_level(self) -> bool:
         """Whether it is known to be the same at all times."""
 
+    @property
+    def last_term(self) -> float:
+        """The furthest that a rate was given for."""
+
     def force(self, t: Real) -> Floats: ...
 
     def integral(self, t: Real) -> Floats:

@@ -24,6 +24,7 @@ class Stepped:
 
     starts: Floats
     forces: Floats
+    last_term: float
 
     @property
     def level_from(self) -> float:
@@ -69,7 +70,7 @@ class Segments(Stepped):
 class Function:
     """The user's own δ(t), integrated numerically. It may jump, and need not take arrays."""
 
-    level_from, is_level = math.inf, False
+    level_from, last_term, is_level = math.inf, math.inf, False
 
     def __init__(self, function: Callable[[Any], Any]) -> None:
         self.function = function

@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from functools import partial
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -100,7 +100,8 @@ def _check_none_above(rows: Sequence[Sequence[Any]], top: int) -> None:
 
     below = pattern(rows[top + 1]) if len(rows) > top + 1 else []
     for k, row in enumerate(rows[:top] if sum(is_figure for _, is_figure in below) > 2 else ()):
-        is_numbering = np.all(np.diff([numerals.number(row[j]) for j, _ in pattern(row)]) == 1)
+        figures = [numerals.number(cell) for cell in row if cell != ""]
+        is_numbering = all(b == a + 1 for a, b in pairwise(figures))
         require(
             pattern(row) != below or is_numbering,
             f"row {k + 1} is like those below the headings, which are in row {top + 1}, and it "
@@ -162,41 +163,52 @@ def _from_sheets(
         if values.dtype.kind == "f" and (values % 1 == 0).all() and values.abs().max() < 1e15
     ]
     batch = Batch(frame.astype(dict.fromkeys(whole, np.int64)), flaws)
-
-    def formats() -> Formats:
-        found = number_formats(content, sheet.name or "") if is_xlsx(content) else {}
-        return {(r + 1, headings[k]): each for (r, k), each in found.items() if k < len(headings)}
-
+    formats = partial(_formats, content, sheet.name or "", headings)
     epoch = EPOCH_1904 if counts_from_1904(content) else SPREADSHEET_EPOCH
     return Source(
-        list(frame.columns), len(frame), lambda: [batch], None, epoch, None, sheet.name, formats
+        list(frame.columns),
+        len(frame),
+        partial(list, [batch]),
+        None,
+        epoch,
+        None,
+        sheet.name,
+        formats,
     )
+
+
+def _formats(content: bytes, sheet: str, headings: list[str]) -> Formats:
+    found = number_formats(content, sheet) if is_xlsx(content) else {}
+    return {(r + 1, headings[k]): each for (r, k), each in found.items() if k < len(headings)}
 
 
 def _from_parquet(path: Path) -> Source:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    open_file = partial(pq.ParquetFile, path, pre_buffer=False, buffer_size=2**20)
-
-    def batches() -> Iterator[Batch]:
-        done = 0
-        try:
-            for batch in open_file().iter_batches(BATCH, use_threads=False):
-                frame = batch.replace_schema_metadata().to_pandas(
-                    integer_object_nulls=True, date_as_object=False
-                )
-                yield Batch(frame.set_axis(pd.RangeIndex(done + 1, done + len(frame) + 1)), {})
-                done += len(frame)
-        except (pa.ArrowException, OSError, UnicodeError) as error:
-            raise ActTablesError(f"it is damaged ({error})") from None
-
     try:
-        file = open_file()
+        file = pq.ParquetFile(path)
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise ActTablesError(f"it is damaged or cut short ({error})") from None
-    schema = file.schema_arrow.remove_metadata()
+    schema, batches = file.schema_arrow.remove_metadata(), partial(_parquet_batches, path)
     return Source(schema.names, file.metadata.num_rows, batches, None, schema=schema)
+
+
+def _parquet_batches(path: Path) -> Iterator[Batch]:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    done = 0
+    try:
+        file = pq.ParquetFile(path, pre_buffer=False, buffer_size=2**20)
+        for batch in file.iter_batches(BATCH, use_threads=False):
+            frame = batch.replace_schema_metadata().to_pandas(
+                integer_object_nulls=True, date_as_object=False
+            )
+            yield Batch(frame.set_axis(pd.RangeIndex(done + 1, done + len(frame) + 1)), {})
+            done += len(frame)
+    except (pa.ArrowException, OSError, UnicodeError) as error:
+        raise ActTablesError(f"it is damaged ({error})") from None
 
 
 def _from_text(path: Path, start: bytes, names: Collection[Hashable], given: str | None) -> Source:

@@ -10,7 +10,9 @@ import pandas as pd
 
 from acttables.arrays import Floats
 from acttables.errors import ActTablesError
-from acttables.frames.select.making import select_table
+from acttables.frames.select.making import goes_by_issue_age, select_table
+from acttables.mortality.rates import from_qx
+from acttables.mortality.select import Selection
 from acttables.reading.finding import rates, words
 from acttables.reading.finding.ages import is_abridged
 from acttables.reading.finding.blocks import Block, Column
@@ -149,12 +151,17 @@ def _build(select: Select, options: Options) -> Built:
     older = len(select.columns) * (later is block and layout == "selection")
     last.index += older
     per = 1.0 if is_lx else options.per or rates.unit(later, ultimate, older=older)
+    notes = {}
     if not is_lx:
         whole = slice(0, block.ages.size)
         values = np.column_stack(
             [rates.probabilities(block, c, whole, per) for c in select.columns]
         )
         last[:] = rates.probabilities(later, ultimate, part, per)
+        last = _without_padding(last)
+        if layout == "selection" and not older and _is_by_issue(select, values, last):
+            last.index += len(select.columns)
+            notes = {"ultimate_ages": "at issue"}
     table = select_table(
         values,
         rows=layout,
@@ -165,7 +172,21 @@ def _build(select: Select, options: Options) -> Built:
     )
     corners = select.columns[0].extent().split(":")[0], select.columns[-1].extent().split(":")[1]
     record = {"age": block.age.extent(), "select": ":".join(corners), "rows": layout, "per": per}
-    return Built(table, record | {"ultimate": ultimate.extent(part)})
+    return Built(table, record | {"ultimate": ultimate.extent(part)} | notes)
+
+
+def _without_padding(q: "pd.Series[float]") -> "pd.Series[float]":
+    """Zeros after a rate of next to 1 only fill the column."""
+    count = len(np.trim_zeros(q.to_numpy(), "b"))
+    return q.iloc[:count] if count and q.iloc[count - 1] > 0.9 else q
+
+
+def _is_by_issue(select: Select, values: Floats, ultimate: "pd.Series[float]") -> bool:
+    """Whether ultimate rates in a table of their own are those that follow each age at issue."""
+    selection = Selection.checked(int(select.block.ages[0]), values)
+    return goes_by_issue_age(
+        selection, from_qx(int(ultimate.index[0]), ultimate.to_numpy(np.float64))
+    )
 
 
 def _layout(select: Select, values: Floats, ultimate: "pd.Series[float]", is_lx: bool) -> str:
