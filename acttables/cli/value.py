@@ -146,7 +146,7 @@ def _curve(path: str, given: argparse.Namespace) -> Curve:
         curve = read(path, **options)
     except ActTablesError as error:
         advice = re.sub(rf"\b({'|'.join(_OF_CURVE)})=", r"--curve-\1 ", str(error))
-        raise ActTablesError(advice) from None
+        raise ActTablesError(f"--curve takes a file of terms and their rates. {advice}") from None
     if not isinstance(curve, Curve):
         raise ActTablesError(
             f"{name_of(path)} is read as a table, and not as a curve: if it has rates of interest "

@@ -46,7 +46,7 @@ class Contract(NamedTuple):
     """A policy's items, and the terms that they were drawn from.
 
     `unusual` is what sets it apart from level cover for level premiums, in words. No reserve is
-    below `floor`.
+    below `floor`. The `expenses` are at so many times the `prices` of the first year.
     """
 
     items: tuple[Item, ...]
@@ -57,6 +57,7 @@ class Contract(NamedTuple):
     plan: str
     unusual: tuple[str, ...] = ()
     floor: float = -math.inf
+    prices: Real = 1.0
 
     def paid_up(self) -> "Contract":
         """Without its premiums, and the expenses that go with them."""

@@ -151,7 +151,7 @@ def running_total(premiums: Stream) -> tuple[Amounts, Real]:
         return Amounts(first=1 / m, slope=1.0, steps=m), in_all
     require(
         m < math.inf and not (np.ndim(amounts.first) or np.ndim(amounts.log_growth)),
-        "premiums that vary can be refunded only if m is finite, and they vary in one way for all",
+        "premiums that vary can be refunded only if m is finite, and one pattern serves all",
     )
     yearly = amounts.in_year(np.arange(min(np.max(ceil(pay)), _LIFETIME)))
     totals = np.cumsum(np.repeat(yearly, int(m))) / m

@@ -230,7 +230,7 @@ def zillmer_allowance(policy: Contract, life: Status, discount: Discount) -> Rea
         premiums, life, discount, until=1.0
     )
     return (
-        (costs.initial - costs.renewal)
+        (costs.initial - costs.renewal / policy.prices)
         + (costs.initial_per_amount - costs.renewal_per_amount) * policy.amount
         + (costs.initial_pct - costs.renewal_pct) * first_year
     )

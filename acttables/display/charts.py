@@ -208,7 +208,8 @@ def _curve(curve: Curve, ax: "Axes | None") -> "Axes":
     last = min(1.2 * shape.last_term, 150.0) if shape.last_term < np.inf else 50.0
     t, axes = np.linspace(last / 2000, last, 2000), new_axes(ax)
     axes.plot(t, curve.spot_rate(t), label="Spot rate")
-    axes.plot(t, np.expm1(shape.force(t)), "--", linewidth=1, label="Forward rate")
+    if not shape.jumps():  # segments have no forward rate where one ends
+        axes.plot(t, np.expm1(shape.force(t)), "--", linewidth=1, label="Forward rate")
     axes.yaxis.set_major_formatter("{x:.2%}")
     return labelled(axes, "Yield curve", repr(curve), "Term in years", "Effective yearly rate")
 

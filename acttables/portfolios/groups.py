@@ -183,7 +183,13 @@ def _priced(members: Ints, terms: dict[str, Any], basis: Basis, *, is_charged: b
     elif not is_charged:
         premium = fair_premium(policy, life, discount)
         if basis.method in MODIFIED:
-            policy = MODIFIED[basis.method](policy, life, discount)
+            # These methods set their premiums from the first year's.
+            first = (
+                _contract(terms | {KEYS["premium"]: 1.0}, table)
+                if KEYS["premium"] in terms
+                else policy
+            )
+            policy = MODIFIED[basis.method](first, life, discount)
     label = Label(terms["status"], terms["plan"] or "whole_life", basis.key_for(key))
     priced = Priced(Group(members, life, discount), policy, premium, looks_back, label)
     priced = priced._replace(needs_premium_until=until)

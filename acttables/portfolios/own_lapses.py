@@ -51,6 +51,8 @@ def by_policy(
     found: dict[str, Hashable] = {}
     sources: list[Hashable] = []
     for name, value in (("lapse", lapse), ("surrender", surrender)):
+        if isinstance(value, pd.DataFrame) and value.shape[1] == 1:
+            value = value.iloc[:, 0]
         if isinstance(value, str) and not re.fullmatch(r"[\d\s.,%eE+-]*", value):
             found[name] = value
         elif _is_aligned(name, value, policies):
@@ -60,6 +62,10 @@ def by_policy(
                 found[name] = heading = f"{name} (given)"
                 policies = policies.assign(**{heading: value})
     return policies, list(found), [*found.values(), *sources]
+
+
+def goes_by_year(figures: "pd.Series[Any]") -> bool:
+    return _BY_YEAR.search(str(figures.index.name)) is not None
 
 
 def _is_aligned(name: str, value: Any, policies: Any) -> bool:
@@ -74,7 +80,7 @@ def _is_aligned(name: str, value: Any, policies: Any) -> bool:
         )
     if not isinstance(value, pd.Series):
         return False
-    if value.index.name != policies.index.name and _BY_YEAR.search(str(value.index.name)):
+    if value.index.name != policies.index.name and goes_by_year(value):
         return False
     if value.name in policies.columns and value.index.is_unique:
         return bool(policies.index.isin(value.index).all())

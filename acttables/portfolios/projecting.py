@@ -20,7 +20,7 @@ from acttables.portfolios.basis import Rate, Tables
 from acttables.portfolios.book import Book
 from acttables.portfolios.flows import FLOWS, added, flows_of
 from acttables.portfolios.mapping import Day
-from acttables.portfolios.own_lapses import OwnLapses, by_policy
+from acttables.portfolios.own_lapses import OwnLapses, by_policy, goes_by_year
 from acttables.portfolios.valuation import Headings, Keyword, Policies, ProductTerms, Valuation
 from acttables.profit_test import SOURCES, by_source
 from acttables.vocabulary import AgeRule, AsAt, Fractional, Yearly
@@ -127,7 +127,9 @@ def cashflows(
         _besides=besides,
     )
     if new_business or any(each is not None for each in given[:-1]):
-        return _projected(valuation, period, given, own, projection.flows, projection.PROJECTED)
+        frame = _projected(valuation, period, given, own, projection.flows, projection.PROJECTED)
+        frame["surrenders"] = frame["surrenders"].clip(lower=0)  # but for rounding, it is
+        return frame
     frame = _by_period(valuation, period, partial(flows_of, every=PERIODS[period]), FLOWS)
     frame["premiums"] = 0.0 - frame["premiums"]
     return frame
@@ -181,6 +183,12 @@ def _projected(
     """Of what is `given`, some may be each policy's `own`."""
     headings = dict(zip(own, valuation.besides, strict=False))
     lapse, surrender = (None if n in own else getattr(given, n) for n in ("lapse", "surrender"))
+    for name, value in (("lapse", lapse), ("surrender", surrender)):
+        if isinstance(value, pd.Series) and value.name in valuation.source.headings:
+            is_by_year = goes_by_year(value)
+            require(
+                is_by_year, f"for each policy's own {name}, give the heading: {name}={value.name!r}"
+            )
     experience = Experience.of(PERIODS[period], lapse, surrender, given.earned)
     is_new = as_flag("new_business", given.new_business)
     valuation.meeting(given.mortality, given.actual_expenses, new_business=is_new)

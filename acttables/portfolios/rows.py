@@ -35,7 +35,7 @@ from acttables.portfolios.headings import (
 from acttables.portfolios.kinds import Coded, Kinds, coded, hashable, kinds_of, objects
 from acttables.portfolios.mapping import Sources
 from acttables.portfolios.shaping import SHAPES, restored, shapes_in
-from acttables.portfolios.suspicions import of_rows
+from acttables.portfolios.suspicions import of_ratings, of_rows
 from acttables.portfolios.under_way import as_at, from_the_amount
 
 _OF_EACH_ROW = ("duration", "amount", "count", *CHARGED, "product", "birth", "issue")
@@ -151,6 +151,8 @@ class Rows:
             is_odd = (column.levels <= 0) | (column.levels >= _MOST_RATING)
             self.faults.of_levels(column, is_odd, "rating is {}: write 150% as 1.5, or with its %")
             column = column._replace(levels=np.where(is_odd, 1.0, column.levels))
+            if "rating" in self.sources.columns and not self._has_text(name):
+                self.doubts += of_ratings(column, self.sources.columns[name])
         if name in ("i", "growth", "premium_growth"):
             is_odd = np.abs(column.levels) >= 1
             self.faults.of_levels(column, is_odd, name + " is {}: write 5% as 0.05, or with its %")

@@ -149,6 +149,15 @@ def _of_new_policies(terms: Mapping[str, Coded], rows: Ints, t: Floats) -> Itera
         )
 
 
+def of_ratings(ratings: Coded, heading: Hashable) -> Iterator[str]:
+    """pandas and spreadsheets read "+5" as the number 5, so its sign is lost."""
+    if ratings.where(lambda rating: rating >= 5 and rating % 1 == 0).any():
+        yield (
+            f"the column {heading!r} is taken as a multiple of mortality, so 5 is 500%. If it is "
+            "years added to the age, map it, as in columns={'age_shift': ...}; if not, write '500%'"
+        )
+
+
 def of_lapses(
     terms: Mapping[str, Coded], sources: Sources, t: Floats, experience: Experience
 ) -> Iterator[str]:

@@ -57,7 +57,7 @@ class Levels(NamedTuple):
             )
             for item in policy.items
         )
-        return policy._replace(items=tuple(items))
+        return policy._replace(items=tuple(items), prices=rise)
 
 
 KEYS = {name: f"{name} today" for name in Levels._fields}

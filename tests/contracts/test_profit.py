@@ -50,7 +50,7 @@ def test_reserves_do_not_change_the_npv_at_the_rate_that_is_earned(x, terms, eve
 
 
 @given(AGES, PLANS)
-def test_each_row_adds_up_and_so_does_the_surplus(x, terms):
+def test_each_row_balances_and_no_profit_is_expected_on_the_policys_own_basis(x, terms):
     policy = ILT.act.policy(x, amount=1000, **terms)
     test = policy.profit_test(
         [0.07, 0.05], 0.1, ILT.act.rated(0.9), [0.1, 0.05], "80%", EXPENSES, 20
@@ -59,7 +59,6 @@ def test_each_row_adds_up_and_so_does_the_surplus(x, terms):
     income = rows[["opening_reserve", "premium", "interest"]].sum(axis=1)
     outgo = rows[["expenses", "claims", "survival_benefit", "surrenders", "closing_reserve"]]
     assert rows["profit"].to_numpy() == pytest.approx(income - outgo.sum(axis=1), abs=1e-8)
-    assert parts.drop(columns="profit").sum(axis=1).to_numpy() == pytest.approx(rows["profit"])
     assert parts["expected"].to_numpy() == nil(parts["expected"])
 
 

@@ -84,12 +84,15 @@ def test_a_column_of_lapses_or_surrenders_is_each_policys_own():
             (book, book["rate"], book[paid]),
             (book.set_axis(["a", "b"])[::-1], book.set_axis(["a", "b"])["rate"], paid),
             (book, (book["rate"] * 2 / 2).rename("own"), paid),
+            (book, book[["rate"]], paid),
             ("book.csv", "Rate", paid),
         ):
             found = at.cashflows(policies, SULT, lapse=lapse, surrender=surrender, ignore="rest")
             assert found.to_numpy() == pytest.approx(sum(each).to_numpy(), abs=1e-6)
     with pytest.raises(at.ActTablesError, match="row 1: lapse is 20"):
         at.surplus(one(rate=[0.02, 20]), SULT, lapse="rate")
+    with pytest.raises(at.ActTablesError, match="give the heading: lapse='rate'"):
+        at.cashflows("book.csv", SULT, lapse=book["rate"], ignore="rest")
     with pytest.raises(at.ActTablesError, match="earned goes by future year"):
         at.cashflows(book, SULT, earned=book["rate"])
     with pytest.warns(at.ActTablesWarning, match="taken to go by year"):
@@ -195,6 +198,7 @@ def test_a_heading_that_says_otherwise_is_warned_of(name, heading, taken):
         ({"Premium mode": [1, 3, 6, 12]}, {}, "months between payments"),
         ({"plan": "annuity", "defer": 9, "Payment frequency": 12}, {}, "annuities are paid yearly"),
         ({"plan": "endowment", "Maturity value": 0}, {}, "pays nothing at maturity"),
+        ({"rating": [1, 5]}, {}, "5 is 500%"),
         ({"Interest rate": 0.07}, {}, "a loan's rate"),
         ({"status": "PUP", "duration": 0}, {"expenses": at.Expenses(90)}, "initial expenses"),
         ({"plan": "annuity", "status": "in payment"}, {"lapse": 0.05}, "annuities in payment"),

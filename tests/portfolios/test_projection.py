@@ -69,6 +69,8 @@ def test_each_source_of_surplus_by_hand_in_every_year(x, t, plan):
     met = {"earned": 0.07, "mortality": HEAVY, "actual_expenses": at.Expenses(renewal=3)}
     met |= {"lapse": 0.1, "surrender": "80%"}
     assert near([*sources, sum(sources)] * in_force) == ILT.act.surplus(book, **met).to_numpy().T
+    own = policy.profit_test(0.07, 0.1, HEAVY, 0.1, "80%", met["actual_expenses"]).surplus
+    assert near([*sources, sum(sources)]) == own[t + 1 :].to_numpy().T
     interest = 0.07 * (before + policy.premium - 3 * (years > 0)) * in_force
     assert ILT.act.cashflows(book, **met)["interest"].to_numpy() == near(interest)
 

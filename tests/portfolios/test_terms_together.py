@@ -120,6 +120,21 @@ def test_a_policy_and_its_book_agree_with_direct_sums(seed):
     assert found == near([premium, policy.reserve(t, P, level)])
 
 
+@pytest.mark.parametrize("method", ["retrospective", "fpt", "zillmer"])
+@pytest.mark.parametrize("priced_on", [None, SULT.act.rated(1.1)])
+def test_by_every_method_todays_figures_are_the_same_policies(method, priced_on):
+    policies = [drawn(seed) for seed in range(400, 430)]
+    options = {"method": method, "ignore": ["premium", *["expenses"] * (method == "fpt")]}
+    options |= {"priced_on": priced_on} if method == "retrospective" else {}
+    first, today = (
+        SULT.act.value(
+            pd.DataFrame([row_of(*each, 1, today=k) for each in policies]), **options, **choice
+        )
+        for k, choice in ((False, AT_ISSUE), (True, TODAY))
+    )
+    assert today["reserve"].to_numpy() == near(first["reserve"])
+
+
 @pytest.mark.parametrize("seed", range(0, 200, 20))
 def test_a_dated_book_of_todays_figures_on_todays_curve(seed):
     rows, expected = [], []

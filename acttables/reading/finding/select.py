@@ -184,9 +184,7 @@ def _without_padding(q: "pd.Series[float]") -> "pd.Series[float]":
 def _is_by_issue(select: Select, values: Floats, ultimate: "pd.Series[float]") -> bool:
     """Whether ultimate rates in a table of their own are those that follow each age at issue."""
     selection = Selection.checked(int(select.block.ages[0]), values)
-    return goes_by_issue_age(
-        selection, from_qx(int(ultimate.index[0]), ultimate.to_numpy(np.float64))
-    )
+    return goes_by_issue_age(selection, from_qx(int(ultimate.index[0]), np.asarray(ultimate)))
 
 
 def _layout(select: Select, values: Floats, ultimate: "pd.Series[float]", is_lx: bool) -> str:
