@@ -115,7 +115,7 @@ def many(times):
     random, points = np.random.default_rng(1), pd.concat([POINTS] * times, ignore_index=True)
     for name in ("age_at_entry", "sum_assured", "policy_count"):
         points[name] = random.permutation(points[name])
-    return points
+    return points.assign(policy_id=points.index)
 
 
 if __name__ == "__main__":

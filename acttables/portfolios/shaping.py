@@ -72,6 +72,9 @@ def holds(name: str, cells: "pd.Series[Any]") -> bool:
         read = [each for each in shapes_in(name, cells).levels if each is not None]
         return not read or any(isinstance(each, str | ByYear | Bonus) for each in read)
     figures = np.array([number(cell) for cell in cells.iloc[:1000].tolist() if not is_blank(cell)])
+    # A row of units, or one bad cell, does not make it another column.
+    is_number = np.isfinite(figures)
+    figures = figures[is_number] if is_number.sum() > figures.size / 2 else figures
     figures = figures[figures != 0]
     if name == "growth" and is_in_percent(cells.name):
         return bool(np.all(np.abs(figures) < 100))

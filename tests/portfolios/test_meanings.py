@@ -256,3 +256,15 @@ def test_an_address_may_run_over_lines_but_no_policy_may_stand_above_the_heading
     Path("in.csv").write_text("\n".join([*rows[1:3], rows[0], *rows[3:]]))
     with pytest.raises(at.ActTablesError, match="row 1 is like those below the headings"):
         at.value("in.csv", SULT)
+
+
+def test_one_odd_cell_does_not_lose_a_column_of_growth():
+    found = at.value(one(growth=[0.03, "RPI", 0.03]), SULT, errors="coerce", **AT_ISSUE)
+    assert found["reason"][1] == "growth is 'RPI', not a number"
+    assert found["reserve"][0] == cents(values(one(growth=0.03), **AT_ISSUE)[1])
+
+
+def test_a_curve_whose_first_rate_is_blank_says_so():
+    Path("curve.csv").write_text("Term,Spot rate\n1,\n5,2.5%\n10,3.1%\n20,3.6%\n30,3.7%\n")
+    with pytest.warns(at.ActTablesWarning, match="no rate for the term 1"):
+        at.read("curve.csv")

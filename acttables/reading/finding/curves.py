@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from acttables.arrays import Floats
-from acttables.errors import show
+from acttables.errors import show, warn
 from acttables.files.grids.numerals import scaled
 from acttables.interest.rates.curve import Curve
 from acttables.interest.rates.level import Interest
@@ -41,6 +41,8 @@ def curve(block: Block, column: Column, options: Options) -> Built:
     part, about = filled(column), " | ".join(column.headings)
     for k in np.flatnonzero(~np.isfinite(column.values[part]))[:1] + part.start:
         refuse(column, k, f"the rate for the term {show(block.ages[k])} is not a number")
+    if len(blank := [show(term) for term in block.ages[: part.start] if term > 0]):
+        warn(f"there is no rate for the term {', '.join(blank)}, so the next one serves from 0")
     is_future = block.ages[part] > 0
     terms, values = block.ages[part][is_future], column.values[part][is_future]
     if _FACTORS.search(about):
