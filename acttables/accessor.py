@@ -76,15 +76,17 @@ class Act:
         i: Rate | None = None,
         fractional: Fractional | None = None,
         year: int | None = None,
+        name: str | None = None,
     ) -> pd.DataFrame:
         """The same lives, with new columns at another rate or under another assumption.
 
-        On a generational table, `year` is the calendar year in which x is the age.
+        On a generational table, `year` is the calendar year in which x is the age. `name` is what
+        titles, messages and saved files call the table.
 
         >>> round(ilt.act.with_basis(i="4%").act.a_x(65, due=True), 4)
         11.3969
         """
-        return editing.with_basis(self._frame, i, fractional, year)
+        return editing.with_basis(self._frame, i, fractional, year, name)
 
     def rebuild(
         self, source: Literal["qx", "lx", "dx", "px"] = "qx", *, close: Closing | None = None

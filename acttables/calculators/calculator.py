@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from acttables.calculators import inputs
+from acttables.calculators import inputs, problems
 from acttables.calculators.quote import Quote
 from acttables.contracts import reserves
 from acttables.contracts.contract import PLANS
@@ -33,12 +33,7 @@ _COLUMNS = {
     "value of future premiums of 1, less expenses": "0.000000",
 }
 _FAULTS = {
-    "OR(NOT(ISNUMBER(age)),age<{first},age>{last},age<>INT(N(age)))": (
-        "Give a whole age from {first} to {last}."
-    ),
-    "ISNA(MATCH(plan,{plans},0))": "Choose a plan from the list.",
     'AND(N(term)<=0,plan<>"whole_life",plan<>"annuity")': "This plan needs a term.",
-    "MOD(N(term),1)+MOD(N(pay),1)+MOD(N(defer),1)>0": "Give whole years.",
     "N(pay)>years_in_all": "The premiums run beyond the end of the policy.",
     "AND({is_open},age+years_in_all>{end})": "The policy runs beyond the end of the table.",
     'AND(plan="annuity",N(defer)=0,N(pay)=0,frequency<>1)': "A single premium has frequency 1.",
@@ -56,20 +51,17 @@ def write_calculator(book: Any, quote: Quote, table: TableSheet) -> None:
     inputs.title(book, sheet, "Premium and reserves", source, f"{source}, {rate}")
     sheet.set_column(0, 0, 31)
     sheet.set_column(1, len(_COLUMNS) - 1, 14.5)
-    inputs.write_block(book, sheet, 0, 1, "Policy", _inputs(quote))
-    inputs.write_block(book, sheet, 3, 3, "Expenses", inputs.costs(quote.given.get("expenses")))
+    policy, costs = _inputs(quote), inputs.costs(quote.given.get("expenses"))
+    inputs.write_block(book, sheet, 0, 1, "Policy", policy)
+    inputs.write_block(book, sheet, 3, 3, "Expenses", costs)
     values, money = _values(quote), cells.MONEY if quote.numbers("amount") >= 100 else "0.000000"
     _workings(book, sheet, quote, values)
 
-    ages, rates = quote.table.entry_ages, quote.table.rates
-    limits = {"first": int(ages[0]), "last": int(ages[-1]), "end": rates.last_age + 1}
-    words = {"is_open": str(not rates.is_closed).upper(), **limits}
-    words["plans"] = "{" + ",".join(f'"{plan}"' for plan in PLANS) + "}"
-    check = '""'
-    for test, message in reversed(_FAULTS.items()):
-        check = f'IF({test.format(**words)},"{message.format(**words)}",{check})'
-    cells.formula(sheet, _RESULTS + 2, 0, check, "", style(bold=True, font_color="#C00000"))
-    inputs.define(book, sheet, "problem", _RESULTS + 2, 0)
+    rates = quote.table.rates
+    words = {"is_open": str(not rates.is_closed).upper(), "end": rates.last_age + 1}
+    found = {**problems.of_inputs([*policy, *costs], quote.frequencies), **problems.of_table(table)}
+    found |= {test.format(**words): message for test, message in _FAULTS.items()}
+    problems.write_problem(book, sheet, _RESULTS + 2, found)
     outgo, income = (f"{column}{_YEARS + 2}" for column in "IJ")
     fair = f'IF({income}>0.000000001,{outgo}/{income},"none can fund it")'
     P = f'IF(problem<>"","",IF(ISNUMBER(premium_charged),premium_charged,{fair}))'

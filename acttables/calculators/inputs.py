@@ -43,7 +43,11 @@ def money(name: str, label: str, value: float | None, pattern: str = cells.MONEY
 
 
 def choice(name: str, label: str, value: float | str, choices: Sequence[float | str]) -> Input:
-    words = [CONTINUOUS if each == math.inf else each for each in (value, *choices)]
+    """A list holds its choices as text, and "12.0" is no number where the mark is a comma."""
+    words = [
+        each if isinstance(each, str) else CONTINUOUS if each == math.inf else int(each)
+        for each in (value, *choices)
+    ]
     rule = {"validate": "list", "source": words[1:], "error_message": "Choose from the list."}
     return Input(name, label, words[0], "General", rule)
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from acttables.arrays import Floats
-from acttables.calculators import inputs
+from acttables.calculators import inputs, problems
 from acttables.calculators.quote import Quote
 from acttables.contracts import reserves
 from acttables.contracts.contract import PLANS
@@ -64,8 +64,11 @@ def write_rate_book(book: Any, quote: Quote, table: TableSheet) -> None:
     inputs.title(book, sheet, "Rate book: yearly premiums", source, f"{source}, {rate}")
     sheet.set_column(0, 0, 31)
     sheet.set_column(1, max(terms.size, 7), 12.5)
-    inputs.write_block(book, sheet, 0, 1, "Policy", _inputs(quote, across))
-    inputs.write_block(book, sheet, 3, 3, "Expenses", inputs.costs(quote.given.get("expenses")))
+    policy, costs = _inputs(quote, across), inputs.costs(quote.given.get("expenses"))
+    inputs.write_block(book, sheet, 0, 1, "Policy", policy)
+    inputs.write_block(book, sheet, 3, 3, "Expenses", costs)
+    found = problems.of_inputs([*policy, *costs], _frequencies(quote))
+    problems.write_problem(book, sheet, _GRID - 2, {**found, **problems.of_table(table)})
     words = {"n": "Term", "pay": "Years of premiums", None: "Premium"}[across]
     sheet.write_string(_GRID - 1, 1, words, style(bold=True))
     heading = {**cells.HEADING, **cells.INPUT, "align": "right"}
@@ -131,7 +134,8 @@ def _premium(years: tuple[str, str], a: str, A: str, E: str, paid: str, kept: st
         f"(frequency_alpha*{x}-frequency_beta*(1-{y}))" for x, y in ((paid, kept), ("1", one))
     )
     income = f"(1-renewal_pct)*{every}-(initial_pct-renewal_pct)*{first}"
-    is_void = f'OR({pay}>{term},AND(plan<>"whole_life",{term}={_LIFE}),{income}<=0)'
+    is_odd = f'problem<>"",{term}<0,MOD({term},1)+MOD({pay},1)>0'
+    is_void = f'OR({is_odd},{pay}>{term},AND(plan<>"whole_life",{term}={_LIFE}),{income}<=0)'
     return f'IFERROR(IF({is_void},"",((amount+claim)*({claims})+{costs})/({income})),"")'
 
 

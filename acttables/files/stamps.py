@@ -10,6 +10,7 @@ from acttables.files.fidelity import KEYS, writable
 from acttables.frames.basis import basis_of
 from acttables.frames.columns import source_labels
 from acttables.frames.editing import with_basis
+from acttables.frames.shown import warn_of_edits, with_shown
 from acttables.interest.loans.schedules import fingerprint
 from acttables.vocabulary import Cell
 
@@ -31,13 +32,22 @@ OF_THE_FILE = ("format", "index", "check", "top", "derived", "headings", *KEYS)
 
 Stamp = dict[str, Any]
 
+_NAMES = {"i": "interest_rate", "radix": "radix", "principal": "principal", "fund_i": "fund_rate"}
+
+
+def defined_name(key: str, table: int) -> str:
+    """What a workbook's formulas call an input of its table of that number, from 0."""
+    return _NAMES[key] + (f"_{table + 1}" if table else "")
+
 
 def stamped(frame: pd.DataFrame) -> tuple[pd.DataFrame, Stamp]:
     """The frame to save. A life table is worked out afresh, so that nothing in it is stale."""
     basis = basis_of(frame)
     kind = basis.get("kind") or ("life" if {"qx", "lx"} & set(source_labels(frame)) else "values")
     if kind in LIVES:
-        frame = with_basis(frame, None, None)
+        remade = with_basis(frame, None, None)
+        warn_of_edits(remade, frame)
+        frame = with_shown(remade, frame)
         radix = float(frame["lx"].dropna().iloc[0])
         basis = {**basis_of(frame), "radix": radix, "check": rates_check(frame)}
     elif kind == "generational":

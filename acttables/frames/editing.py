@@ -12,11 +12,16 @@ from acttables.frames.life.table import Table
 from acttables.frames.recognising import kind_of, table_of
 from acttables.interest.rates.time_value import Rate
 from acttables.mortality.fractional import EXACT
+from acttables.mortality.laws import law_from_json, yearly_rates
 from acttables.values.columns import COMMUTATION_COLUMNS, LIFE_COLUMNS
 
 
 def with_basis(
-    frame: pd.DataFrame, i: Rate | None, fractional: str | None, year: int | None = None
+    frame: pd.DataFrame,
+    i: Rate | None,
+    fractional: str | None,
+    year: int | None = None,
+    name: str | None = None,
 ) -> pd.DataFrame:
     table = table_of(frame)
     basis = revised(table.basis, i, fractional)
@@ -25,6 +30,9 @@ def with_basis(
             table.KIND == "generational", "year= is for a generational table: see .act.generational"
         )
         basis["year"] = whole_number("year", year)
+    if name is not None:
+        require(isinstance(name, str) and bool(name.strip()), f"name must be text, not {name!r}")
+        basis["name"] = name
     return with_own_columns(_with_closing(table.on(basis)), frame)
 
 
@@ -36,6 +44,9 @@ def rebuild(frame: pd.DataFrame, source: str, close: str | bool | None) -> pd.Da
 def changed(table: Table, how: str) -> pd.DataFrame:
     """The frame of a table whose rates are no longer those that it is named for."""
     basis = revised(table.basis)
+    if basis.get("law"):
+        basis["source"] = f"The rates of {basis['name'] or 'a table made from a law'}, {how}"
+        basis["law"] = basis["law"] if table.KIND == Table.KIND and _ends_by_law(table) else None
     if basis["name"] and not basis["name"].endswith(f"({how})"):
         basis["name"] += f" ({how})"
     if basis["fractional"] == EXACT:
@@ -48,6 +59,13 @@ def changed(table: Table, how: str) -> pd.DataFrame:
             )
             basis |= {"fractional": None, "law": None}
     return _with_closing(table.on(basis))
+
+
+def _ends_by_law(table: Table) -> bool:
+    """Whether the law gives every rate from some age on, as it does in a table of all ages."""
+    q, by_law = table.rates.q, yearly_rates(law_from_json(table.basis["law"]), table.rates.ages)
+    follows = np.isclose(q, by_law, rtol=1e-9, atol=1e-15)[q < 0.99]
+    return bool(follows.any() and follows[follows.argmax() :].all())
 
 
 def _with_closing(table: Table) -> pd.DataFrame:

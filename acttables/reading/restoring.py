@@ -1,7 +1,6 @@
 """Reading back the files that acttables wrote, with whatever the user has changed since."""
 
-import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from acttables.errors import ActTablesError, require, show, warn
+from acttables.errors import ActTablesError, require, warn
 from acttables.files import fidelity
 from acttables.files.grids.sheet import Sheet
 from acttables.files.stamps import (
@@ -18,7 +17,6 @@ from acttables.files.stamps import (
     FORMAT,
     LIVES,
     OF_THE_FILE,
-    PLAIN_KEYS,
     Stamp,
     from_text,
     rates_check,
@@ -27,18 +25,18 @@ from acttables.frames.basis import KEY, revised
 from acttables.frames.editing import rebuild, with_basis, with_own_columns
 from acttables.frames.life.making import as_radix
 from acttables.frames.recognising import table_of
+from acttables.frames.shown import edited_columns, with_shown
 from acttables.interest.annuities.tables import interest_table
 from acttables.interest.loans.amortization import amortize, sinking_fund
 from acttables.interest.rates.level import Interest
 from acttables.mortality.decrements import total
 from acttables.reading.finding.found import Built, Found, Options
-from acttables.values.columns import LIFE_COLUMNS
-from acttables.wording.basis import INPUTS
+from acttables.reading.saved_sheets import saved_in
 
 
 def saved_tables(sheets: list[Sheet], options: Options) -> list[Found]:
     found = []
-    for sheet, row, stamp in _stamps(sheets):
+    for sheet, row, stamp in saved_in(sheets):
         version = stamp.get("format")
         require(
             isinstance(version, int | float) and version <= FORMAT,
@@ -63,107 +61,9 @@ def _check_stamp(stamp: Stamp) -> None:
         require(is_sound, f"its basis is damaged: {key} is {stamp.get(key)!r:.60}")
 
 
-def _stamps(sheets: list[Sheet]) -> Iterator[tuple[Sheet, int, Stamp]]:
-    """Each saved table's sheet, its row of headings, and its stamp."""
-    for sheet in sheets:
-        if sheet.stamp is not None:
-            yield sheet, 0, {"format": 1, **_parsed(sheet, sheet.stamp)}
-        elif len(sheets) == 1 and sheet.cells.size and KEY not in sheet.cells[0].tolist():
-            yield from ((sheet, 0, stamp) for stamp in _by_headings(sheet))
-        for row, k in np.argwhere(sheet.cells[:10] == KEY):
-            below = [cell for cell in sheet.cells[row + 1 :, k] if cell != ""]
-            if len(below) == 1 and str(below[0]).startswith("{"):
-                yield sheet, int(row), _parsed(sheet, below[0])
-            elif (row, k) == (0, 0) and "format" in below:
-                yield from _from_basis_sheet(
-                    sheet, [other for other in sheets if other is not sheet]
-                )
-
-
-def _by_headings(sheet: Sheet) -> Iterator[Stamp]:
-    """A select or decrement table that pandas saved has our headings, but no stamp."""
-    columns = {name: sheet.values[1:, k] for k, name in enumerate(sheet.cells[0])}
-    if not {"age", *LIFE_COLUMNS} <= set(columns):
-        return
-    stamp = {"format": 1, "index": ["age"], "fractional": "udd", "check": ""}
-    causes = [str(name)[3:] for name in columns if str(name).startswith("qx_")]
-    if {"q[x]", "d[x]"} <= set(columns):
-        yield stamp | {"kind": "select"}
-    elif causes and np.allclose(sum(columns[f"qx_{cause}"] for cause in causes), columns["qx"]):
-        yield stamp | {"kind": "decrement", "causes": causes}
-
-
-def _from_basis_sheet(basis: Sheet, others: list[Sheet]) -> Iterator[tuple[Sheet, int, Stamp]]:
-    names = [name for name in basis.cells[0, 1:] if name != ""]
-    for k, name in enumerate(names, start=1):
-        stamp: Stamp = {}
-        for row, key in enumerate(basis.cells[:, 0]):
-            cell = basis.cells[row, k]
-            if key in ("i", "radix", "principal", "fund_i") and cell == "" and basis.fault(row, k):
-                raise ActTablesError(f"{basis.place(row, k)}: {key} {basis.fault(row, k)}")
-            if not row or key == "" or cell == "":
-                continue
-            if key in PLAIN_KEYS:
-                stamp[key] = cell if isinstance(cell, str) else basis.text(row, k)
-            elif basis.is_number[row, k]:
-                number = float(basis.values[row, k])
-                stamp[key] = int(number) if number.is_integer() and key != "i" else number
-            else:
-                stamp[key] = _parsed(basis, cell, row, k)
-        if "top" in stamp:
-            stamp |= _inputs([other for other in others if other.name not in names], stamp, k)
-        # A sheet may have been renamed, or deleted.
-        tables = [other for other in others if "top" not in stamp or not _is_of_inputs(other)]
-        by_place = tables[k - 1 : k] if len(tables) == len(names) else []
-        for sheet in ([other for other in others if other.name == name] or by_place)[:1]:
-            yield sheet, _heading_row(sheet, stamp), stamp
-
-
-def _heading_row(sheet: Sheet, stamp: Stamp) -> int:
-    """Where it was written, unless rows have since been put in or taken out above it."""
-    top, key = int(stamp.get("top", 0)), (stamp.get("index") or [None])[0]
-    shown = {name: text for text, name in (stamp.get("headings") or {}).items()}
-    rows = np.argwhere(sheet.cells[:10] == shown.get(key, key))[:, 0].tolist()
-    return top if top in rows or not rows else rows[0]
-
-
-def _is_of_inputs(sheet: Sheet) -> bool:
-    return bool(sheet.cells.size) and sheet.cells[0, 0] == "Basis"
-
-
-def _inputs(sheets: list[Sheet], stamp: Stamp, k: int) -> Stamp:
-    """The inputs as they now stand, each beside its label, in the column of table k."""
-    found: Stamp = {}
-    for key in (key for key in INPUTS if stamp.get(key) is not None):
-        places = (
-            (sheet, int(row))
-            for sheet in sheets
-            if sheet.cells.shape[1] > k
-            for row in np.flatnonzero(sheet.cells[:, 0] == INPUTS[key])
-        )
-        sheet, row = next(places, (None, 0))
-        if sheet is None:
-            warn(f"the line {INPUTS[key]!r} is gone, so it is taken as saved: {show(stamp[key])}")
-        elif sheet.is_number[row, k]:
-            found[key] = float(sheet.values[row, k])
-        else:
-            fault = sheet.fault(row, k) or f"is {sheet.text(row, k) or 'blank'}, not a number"
-            raise ActTablesError(f"{sheet.place(row, k)}: {key} {fault}")
-    return found
-
-
-def _parsed(sheet: Sheet, text: str, row: int | None = None, column: int = 0) -> Any:
-    try:
-        return json.loads(text)
-    except (TypeError, ValueError, RecursionError):
-        raise ActTablesError(
-            f"{sheet.place(row, column)}: the basis has {text!r:.60}, which cannot be read"
-        ) from None
-
-
 def as_written(sheets: list[Sheet]) -> list[pd.DataFrame]:
     """Each saved frame's cells, with its index among the columns, before anything is remade."""
-    found = (_frame(sheet, row, stamp, keeps_index=False) for sheet, row, stamp in _stamps(sheets))
+    found = (_frame(sheet, row, stamp, keeps_index=False) for sheet, row, stamp in saved_in(sheets))
     return list(found)
 
 
@@ -262,13 +162,26 @@ def _life_table(
     frame.attrs[KEY] = revised(basis, making.get("i"), making.get("fractional"))
     if check not in (None, rates_check(frame)) or "close" in making:
         frame = rebuild(frame, "qx", making.get("close"))
+    elif _has_lost_digits(frame):
+        frame = frame.drop(columns=["lx", "dx"], errors="ignore")
     table = table_of(frame)
     if radix is None or radix == table.rates.l[0]:
-        return with_basis(frame, None, None)
+        remade = with_basis(frame, None, None)
+        return remade if edited_columns(remade, frame) else with_shown(remade, frame)
     changes: dict[str, Any] = {"entrants": None} if table.KIND == "select" else {}
     return with_own_columns(
         replace(table, rates=table.rates.with_radix(radix), **changes).frame(), frame
     )
+
+
+def _has_lost_digits(frame: pd.DataFrame) -> bool:
+    """An .ods file holds 20 decimals, which is too few for the last survivors of a long table."""
+    if not {"lx", "qx"} <= set(frame) or {frame["lx"].dtype.kind, frame["qx"].dtype.kind} != {"f"}:
+        return False
+    l, q = frame["lx"].to_numpy(), frame["qx"].to_numpy()
+    error = abs(l[:-1] * (1 - q[:-1]) - l[1:])
+    strays = error > 1e-12 * l[:-1]
+    return bool(strays.any() and (error[strays] < 1e-19).all())
 
 
 def _loan(frame: pd.DataFrame, basis: Stamp) -> pd.DataFrame:

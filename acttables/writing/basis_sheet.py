@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from acttables.files.grids.sheet import letters
-from acttables.files.stamps import OF_THE_FILE, PLAIN_KEYS, Stamp
+from acttables.files.stamps import OF_THE_FILE, PLAIN_KEYS, Stamp, defined_name
 from acttables.frames.basis import KEY
 from acttables.version import __version__
 from acttables.wording.basis import INPUTS, Lines, lines_of, title_of
@@ -15,14 +15,9 @@ from acttables.writing import cells
 from acttables.writing.cells import Style
 
 BASIS = "Basis"
-NAMES = {"i": "interest_rate", "radix": "radix", "principal": "principal", "fund_i": "fund_rate"}
 
 _TEXT_WIDTH = 95
 _ABOUT_INPUTS = "Blue cells are inputs, here and in the tables. All else follows by formula."
-
-
-def defined_name(key: str, table: int) -> str:
-    return NAMES[key] + (f"_{table + 1}" if table else "")
 
 
 def write_basis(

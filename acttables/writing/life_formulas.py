@@ -8,11 +8,13 @@ import pandas as pd
 
 from acttables.files.stamps import Stamp
 from acttables.frames.select.table import label
+from acttables.values.columns import COMMUTATION_COLUMNS
 from acttables.writing.formulas import Plan, Rule
 
 Rules = dict[str, dict[int, str]]
 
 _SUMS = {"N": "D", "S": "N", "M": "C", "R": "M"}
+_DERIVED = ("ex", *COMMUTATION_COLUMNS)
 _RATIOS = {"ä": ("N", "D"), "A": ("M", "D"), "P": ("M", "N")}
 
 
@@ -41,6 +43,8 @@ def life_plan(frame: pd.DataFrame, stamp: Stamp) -> Plan:
     if stamp["kind"] == "decrement":
         rules |= _by_cause(frame, stamp["causes"], has_rate=has_rate, is_closed=is_closed)
         inputs = [f"qx_{cause}" for cause in stamp["causes"]]
+    if any(frame[name].notna().any() for name in _DERIVED if name in frame and name not in rules):
+        return Plan(frame)  # such figures would go stale when an input was changed
     by_row = {
         name: rule.over(_filled(frame[name]) if "[" in name else rows)
         for name, rule in rules.items()

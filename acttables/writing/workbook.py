@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from acttables.files.grids.sheet import letters
-from acttables.files.stamps import FORMAT, LIVES, Stamp
+from acttables.files.stamps import FORMAT, LIVES, Stamp, defined_name
 from acttables.frames.basis import KEY, grounds
 from acttables.wording.basis import title_of
 from acttables.wording.columns import FLOWS, decimals_of, meaning
 from acttables.writing import cells
-from acttables.writing.basis_sheet import BASIS, defined_name, write_basis
+from acttables.writing.basis_sheet import BASIS, write_basis
 from acttables.writing.formulas import Plan, fund_plan, interest_plan, loan_plan
 from acttables.writing.life_formulas import life_plan
 

@@ -137,3 +137,55 @@ def test_what_formulas_cannot_express_is_written_as_values_and_says_so(tmp_path,
     assert reason in note
     found = table_in(path)["premium"] if np.ndim(policy.premium) else named(path, "premium")
     np.testing.assert_allclose(found, policy.premium)
+
+
+BAD_INPUTS = [
+    ({"interest_rate": None}, "yearly rate"),
+    ({"interest_rate": 5}, "yearly rate"),
+    ({"interest_rate": "6 %%"}, "yearly rate"),
+    ({"frequency": "12.0"}, "Premiums a year"),
+    ({"frequency": None}, "Premiums a year"),
+    ({"benefit_frequency": 0.5}, "Benefit dates"),
+    ({"amount": None}, "Amount"),
+    ({"pay": "ten"}, "Years of premiums"),
+    ({"pay": 2.5}, "whole years"),
+    ({"initial": -5}, "At issue"),
+    ({"plan": "trem"}, "plan"),
+    ({"qx": None}, "rate in the table"),
+    ({"qx": 1.2}, "rate in the table"),
+    ({"qx": -0.1}, "rate in the table"),
+    ({"q[x]+1": "n/a"}, "rate in the table"),
+]
+
+
+@pytest.mark.parametrize("is_grid", [False, True])
+def test_inputs_that_cannot_be_priced_give_a_message_and_no_premium(tmp_path, is_grid):
+    ages, terms = ([[40], [50]], [10, 20]) if is_grid else (40, 20)
+    policy = at.load("standard-select", i=0.04).act.policy(ages, terms, plan="term", amount=1000)
+    policy.to_excel(tmp_path / "sound.xlsx")
+    paths = [shutil.copy(tmp_path / "sound.xlsx", tmp_path / f"{k}.xlsx") for k in range(15)]
+    for path, (changes, _) in zip(paths, BAD_INPUTS, strict=True):
+        ((name, value),) = changes.items()
+        if name.startswith("q"):
+            book = openpyxl.load_workbook(path)
+            sheet = book["Table"]
+            sheet.cell(26, [cell.value for cell in sheet[4]].index(name) + 1).value = value
+            book.save(path)
+        else:
+            edit(path, **changes)
+    *found, sound = recalculated([*paths, tmp_path / "sound.xlsx"])
+
+    def premium(path):
+        return openpyxl.load_workbook(path, data_only=True).worksheets[0]["B16"].value
+
+    assert not named(sound, "problem")
+    assert premium(sound) == pytest.approx(np.ravel(policy.premium)[0])
+    for path, (changes, words) in zip(found, BAD_INPUTS, strict=True):
+        assert words in (named(path, "problem") or ""), changes
+        assert not premium(path), changes
+
+
+def test_a_list_of_frequencies_has_no_decimal_mark(tmp_path, ilt):
+    ilt.act.policy(35, m=12).to_excel(tmp_path / "p.xlsx")
+    rules = openpyxl.load_workbook(tmp_path / "p.xlsx")["Calculator"].data_validations
+    assert '"1,2,3,4,6,12,26,52,continuous"' in [rule.formula1 for rule in rules.dataValidation]

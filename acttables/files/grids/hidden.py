@@ -20,7 +20,7 @@ _HIDING = re.compile(rb'"e"|[<:]f[ >]|%|numFmtId="(9|10)"')
 
 
 @contextmanager
-def _foreign_reader() -> Iterator[None]:
+def foreign_reader() -> Iterator[None]:
     """Neither openpyxl nor xlrd has one class of error for a damaged file."""
     try:
         with warnings.catch_warnings():
@@ -36,7 +36,7 @@ def in_xlsx(content: bytes, name: str) -> Hidden:
         return hidden
     import openpyxl
 
-    with _foreign_reader():
+    with foreign_reader():
         stored, written = (
             openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=only)[name]
             for only in (True, False)
@@ -61,7 +61,7 @@ def number_formats(content: bytes, name: str) -> dict[tuple[int, int], str]:
     """Those of an .xlsx sheet's cells that have one, by row and column."""
     import openpyxl
 
-    with _foreign_reader():
+    with foreign_reader():
         sheet = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)[name]
         sheet.reset_dimensions()
         return {
@@ -75,7 +75,7 @@ def number_formats(content: bytes, name: str) -> dict[tuple[int, int], str]:
 def in_xls(content: bytes, name: str) -> Hidden:
     import xlrd
 
-    with _foreign_reader():
+    with foreign_reader():
         book = xlrd.open_workbook(
             file_contents=content, formatting_info=True, on_demand=True, logfile=io.StringIO()
         )

@@ -15,7 +15,7 @@ from acttables.errors import ActTablesError
 from acttables.files.grids.encodings import decoded
 from acttables.files.grids.markup import markup_sheets
 from acttables.files.grids.sheet import Sheet
-from acttables.files.grids.text import text_sheet, unpacked
+from acttables.files.grids.text import is_saved, text_sheet, unpacked
 from acttables.files.grids.workbooks import COMPOUND, ZIP, workbook_sheets
 from acttables.files.paths import as_path
 from acttables.frames.basis import KEY, basis_of
@@ -67,6 +67,7 @@ def sheets_of(source: File, encoding: str | None = None) -> list[Sheet]:
     )
     start = text[:200].lstrip()
     is_markup = start.startswith("<") and (start[1:2].isalpha() or start[1:2] in "?!")
+    is_markup = is_markup and not is_saved(text)
     return markup_sheets(text) if is_markup else [unpacked(text_sheet(text))]
 
 

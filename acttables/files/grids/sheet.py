@@ -37,7 +37,10 @@ def _nothing_hidden() -> Hidden:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """`point` is the decimal mark to assume where the cells do not show one."""
+    """`point` is the decimal mark to assume where the cells do not show one.
+
+    `names` gives the defined names of the sheet's workbook.
+    """
 
     name: str | None
     cells: NDArray[np.object_]
@@ -47,6 +50,7 @@ class Sheet:
     is_text: bool = False
     stamp: str | None = None
     hidden: Callable[[], Hidden] = field(default=_nothing_hidden, repr=False)
+    names: Callable[[], dict[str, str]] = field(default=dict, repr=False)
 
     @classmethod
     def of(cls, name: str | None, rows: Iterable[Sequence[Cell]], **details: Any) -> "Sheet":

@@ -61,7 +61,7 @@ def separator_of(text: str) -> str:
 
 def text_sheet(text: str) -> Sheet:
     check_size(text.count("\n"), "cells in a file of tables")
-    if not _SAVED.match(text[:200_000]):
+    if not is_saved(text):
         text = _LEADERS.sub(lambda dots: " " * len(dots[0]), text) if ". . ." in text else text
         text = _COMMENT.sub("", text) if text.startswith("#") else text
     separator = separator_of(text)
@@ -114,3 +114,8 @@ def _has_joined_keys(text: str) -> bool:
 
 def _reader(text: str, separator: str) -> Iterator[list[str]]:
     return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+
+
+def is_saved(text: str) -> bool:
+    """Whether its headings end as those of a CSV file that `save` wrote."""
+    return _SAVED.match(text[:200_000]) is not None

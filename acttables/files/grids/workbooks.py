@@ -10,6 +10,7 @@ from functools import cache, partial
 
 from acttables.errors import ActTablesError
 from acttables.files.grids.hidden import in_ods, in_xls, in_xlsx
+from acttables.files.grids.names import defined_names
 from acttables.files.grids.sheet import Hidden, Sheet
 from acttables.limits import check_size
 
@@ -30,7 +31,7 @@ def workbook_sheets(content: bytes) -> list[Sheet]:
     hidden = _checked_package(content) if content.startswith(ZIP) else in_xls
     if "EncryptedPackage".encode("utf-16-le") in content:
         raise ActTablesError(_ENCRYPTED)
-    sheets, count = [], 0
+    sheets, count, names = [], 0, cache(partial(defined_names, content))
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         for about in book.sheets_metadata:
@@ -41,7 +42,8 @@ def workbook_sheets(content: bytes) -> list[Sheet]:
             count += (last_row + 1) * (last_column + 1)
             check_size(count, "cells in a file of tables")
             details = {"hidden": cache(partial(hidden, content, about.name))} if hidden else {}
-            sheets.append(Sheet.of(about.name, sheet.to_python(skip_empty_area=False), **details))
+            rows = sheet.to_python(skip_empty_area=False)
+            sheets.append(Sheet.of(about.name, rows, names=names, **details))
     except PasswordError:
         raise ActTablesError(_ENCRYPTED) from None
     except BaseException as error:

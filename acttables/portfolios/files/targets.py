@@ -13,8 +13,8 @@ from acttables.files.fidelity import as_typed
 from acttables.frames.basis import KEY
 from acttables.portfolios.record import Record
 
-_FORMULA = r"^'*([=@\t\r]|[+-]($|[\d.,]*[^\d.,]))"
-"""Text that a spreadsheet would run. A signed number is none."""
+_FORMULA = r"^'*([=+@\t\r]|-($|[\d.,]*[^\d.,]))"
+"""Text that a spreadsheet would run. A negative number is none."""
 
 
 def write_csv(batches: Iterable[pd.DataFrame], file: BinaryIO) -> None:
