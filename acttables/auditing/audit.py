@@ -1,11 +1,14 @@
 """Finding a printed table in a file, working out its basis, and listing its misprints."""
 
+import os
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
+from acttables.auditing.age_grids import age_audits
 from acttables.auditing.exits import exit_audits
 from acttables.auditing.factors import factor_audits
 from acttables.auditing.figures import figures_of
@@ -19,6 +22,7 @@ from acttables.files.grids.opening import File, name_of, naming, sheets_of
 from acttables.files.grids.sheet import Sheet
 from acttables.interest.rates.level import single_rate
 from acttables.interest.rates.time_value import Rate
+from acttables.library import table_from_source
 from acttables.reading.finding.blocks import Block, Column, blocks_in
 from acttables.reading.finding.found import Built, Found, distinguishing
 from acttables.reading.finding.header import without_column_numbers
@@ -26,12 +30,19 @@ from acttables.reading.picking import labelled, picked
 from acttables.vocabulary import Pick
 
 
-def audit(path_or_frame: File, i: Rate | None = None, *, pick: Pick | None = None) -> Audit:
+def audit(
+    path_or_frame: File,
+    i: Rate | None = None,
+    *,
+    pick: Pick | None = None,
+    table: pd.DataFrame | str | os.PathLike[str] | None = None,
+) -> Audit:
     """Check someone's life, select, service, factor or interest table, cell by cell.
 
     It works out the table's rate and conventions, and lists each cell that rounding cannot explain.
     `i` is the rate that the table should be at, and `pick` is as in `read`: without it,
-    every table in the file is checked.
+    every table in the file is checked. `table` is the life table that it claims to rest on, or
+    its name or file: each figure by age is then worked out again from that.
 
     Examples
     --------
@@ -42,11 +53,17 @@ def audit(path_or_frame: File, i: Rate | None = None, *, pick: Pick | None = Non
     0   40     Nx  134246.42  134156.42
     """
     rate = None if i is None else single_rate(i)
+    lives = None if table is None else table_from_source(table)
     with naming(path_or_frame), np.errstate(all="ignore"):
         sheets = (each for sheet in sheets_of(path_or_frame) for each in unstacked(sheet))
-        found = [table for sheet in sheets for table in _tables_in(sheet, rate, pick)]
+        found = [each for sheet in sheets for each in _tables_in(sheet, rate, pick, lives)]
         require(
-            len(found) > 0, "no table was found that has columns such as lx, Dx or (1+i)^n to check"
+            len(found) > 0 or lives is None, "table= is for figures by age, and none were found"
+        )
+        require(
+            len(found) > 0,
+            "no table was found that has columns such as lx, Dx or (1+i)^n to check. For a grid "
+            "of factors by age, give the life table that it rests on, as table=",
         )
         tables = labelled(found, name_of(path_or_frame))
         labels = list(tables) if pick is None else [picked(tables, pick)]
@@ -57,8 +74,13 @@ def audit(path_or_frame: File, i: Rate | None = None, *, pick: Pick | None = Non
     return combined(done, [k for k in labels if k not in done]) if labels[1:] else done[labels[0]]
 
 
-def _tables_in(sheet: Sheet, i: float | None, pick: Pick | None) -> list[Found]:
+def _tables_in(
+    sheet: Sheet, i: float | None, pick: Pick | None, table: pd.DataFrame | None
+) -> list[Found]:
     """A table of factors is checked at all its rates together, unless one of them is picked."""
+    grids = list(age_audits(sheet, i, table))
+    if grids or table is not None:
+        return [Found.of("life", block, block.age, partial(_built, work)) for block, work in grids]
     is_rate = isinstance(pick, str) and np.isfinite(number(pick))
     works = ([] if is_rate else list(factor_audits(sheet, i))) or list(exit_audits(sheet))
     sheet = without_column_numbers(sheet)

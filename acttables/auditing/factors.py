@@ -11,7 +11,7 @@ import pandas as pd
 
 from acttables.arrays import Floats, Ints
 from acttables.auditing.figures import figures_of, half_units
-from acttables.auditing.grid import listed_columns, some_rows
+from acttables.auditing.grid import listed_columns, some_rows, terms_across
 from acttables.auditing.interest import RATE
 from acttables.auditing.lives import audit_of_lives
 from acttables.auditing.recomputing import built_in
@@ -32,6 +32,7 @@ Candidates = Mapping[str, Floats]
 _RATIOS = ("remainder", "life_estate", "annuity")
 _COUNTS = ("Dx", "Nx_ring", "Mx_bar", "Rx_bar")
 _TERM = re.compile(r"\W*(n|t|years?|term)\W*", re.IGNORECASE)
+_CORNER = re.compile(r"[\\/|(,]")
 _MATCHED = 0.85
 
 
@@ -70,6 +71,12 @@ def _factors_in(columns: list[Column]) -> Factors | None:
     if len(columns) < 3:
         return None
     first, second, *rest = columns
+    terms = terms_across(columns[1:])
+    is_by_rate = RATE.match(_CORNER.split(first.heading)[0]) or first.shows_percent
+    if terms is not None and is_by_rate and np.isfinite(first.values).all():
+        keys: tuple[Floats, ...] = (np.repeat(terms, first.values.size),)
+        rates = np.tile(first.values, terms.size)
+        return Factors("n", rates, keys, (_stacked(columns[1:], "value"),))
     if (
         RATE.match(first.heading)
         and np.isfinite(first.values).all()
@@ -87,12 +94,15 @@ def _factors_in(columns: list[Column]) -> Factors | None:
         return None
     if np.unique(ages[0]).size == ages[0].size:
         return None
-    rows, places = (
-        np.concatenate([getattr(c, part) for c in rest]) for part in ("rows", "columns")
-    )
     keys = tuple(np.tile(ages, len(rest)))
-    whole = Column(first.sheet, rows, places, ("remainder",))
-    return Factors("pairs", np.repeat(rates, ages[0].size), keys, (whole,))
+    return Factors("pairs", np.repeat(rates, ages[0].size), keys, (_stacked(rest, "remainder"),))
+
+
+def _stacked(columns: list[Column], heading: str) -> Column:
+    rows, places = (
+        np.concatenate([getattr(c, part) for c in columns]) for part in ("rows", "columns")
+    )
+    return Column(columns[0].sheet, rows, places, (heading,))
 
 
 def _readings(table: Factors) -> Iterator[tuple[dict[str, str], Floats]]:

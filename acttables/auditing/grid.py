@@ -1,14 +1,17 @@
 """A sheet that is one plain list: a row of headings, and under it rows of figures."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from acttables.arrays import Mask
+from acttables.arrays import Floats, Mask
 from acttables.files.grids.sheet import Sheet
 from acttables.reading.finding.blocks import Column
+
+_TERM = re.compile(r"(?:n|t|term|years?)?\W*(\d{1,3})(?:\.0)?\W?(?:years?|yrs?|y)?", re.IGNORECASE)
 
 
 def listed_columns(sheet: Sheet) -> list[Column]:
@@ -26,6 +29,17 @@ def listed_columns(sheet: Sheet) -> list[Column]:
         for k, heading in headings.items()
         if heading and sheet.is_filled[rows, k].any()
     ]
+
+
+def terms_across(columns: Sequence[Column]) -> Floats | None:
+    """The terms in years that the columns are headed by, if they all are. One may be "life"."""
+    terms = []
+    for heading in (column.heading for column in columns):
+        found = None if "%" in heading else _TERM.fullmatch(heading)
+        is_life = "life" in heading.casefold() or heading in ("∞", "inf")
+        terms.append(float(found[1]) if found else np.inf if is_life else np.nan)
+    is_grid = len(set(terms)) == len(terms) > 1 and all(term > 0 for term in terms)
+    return np.array(terms) if is_grid else None
 
 
 def some_rows(column: Column, rows: Mask) -> Column:

@@ -58,9 +58,15 @@ def misses(column: Figures, expected: Floats) -> Ints:
 
 
 @cache
-def built_in() -> dict[str, pd.DataFrame]:
+def built_in(*, with_select: bool = False) -> dict[str, pd.DataFrame]:
     frames = {name: load(name) for name in data.names()}
-    return {name: frame for name, frame in frames.items() if frame.act.basis["kind"] == "life"}
+    select = {name: frame for name, frame in frames.items() if frame.act.basis["kind"] == "select"}
+    lives = {name: frame for name, frame in frames.items() if frame.act.basis["kind"] == "life"}
+    if with_select:
+        lives |= select | {
+            f"{name} ultimate": frame.act.ultimate() for name, frame in select.items()
+        }
+    return lives
 
 
 def _standards(source: Figures, first_age: int) -> Iterator[pd.DataFrame]:

@@ -41,6 +41,11 @@ class Audit:
     unchecked: tuple[str, ...]
     unreconciled: tuple[str, ...] = ()
 
+    @property
+    def is_partial(self) -> bool:
+        """Whether most of the table went unchecked, so that a lack of findings says little."""
+        return len(self.unchecked) > len(self.checked)
+
     def __repr__(self) -> str:
         cells = (
             [] if self.findings.empty else ["", self._shown().to_string(index=False, max_rows=200)]
@@ -61,7 +66,9 @@ class Audit:
             f"{count or 'No'} finding{'s' * (count != 1)} in {', '.join(self.checked)}",
             "; ".join(basis),
         ]
+        share = f"{len(self.checked)} of its {len(self.checked) + len(self.unchecked)} columns"
         return [
+            *[f"Most of the table was not checked: only {share} could be"] * self.is_partial,
             *filter(None, lines),
             *(
                 f"The column {name} disagrees with the others throughout"

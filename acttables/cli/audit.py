@@ -8,12 +8,13 @@ from acttables.cli.options import (
 )
 
 EXAMPLE = "theirs.xlsx"
-FINDINGS = 1
+FINDINGS, PARTIAL = 1, 3
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE")
     parser.add_argument("--i", "-i", metavar="RATE", help="the rate that it should be at")
+    parser.add_argument("--table", metavar="SOURCE", help="the life table that it claims to be on")
     add_pick(parser)
 
 
@@ -21,6 +22,6 @@ def run(given: argparse.Namespace) -> int:
     """List the cells of someone's table that rounding cannot explain; exit with 1 if any."""
     from acttables.auditing.audit import audit
 
-    report = audit(given.file, given.i, pick=pick_of(given))
+    report = audit(given.file, given.i, pick=pick_of(given), table=given.table)
     print(report)
-    return 0 if report.findings.empty else FINDINGS
+    return FINDINGS if len(report.findings) else PARTIAL if report.is_partial else 0

@@ -37,9 +37,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--figures", metavar="N", type=int, help="significant figures for every column"
     )
+    parser.add_argument("--decimal", metavar="MARK", help="the decimal mark: . or ,")
     parser.add_argument("--range", metavar="ROWS", help="the ages or terms, such as 1-100")
     parser.add_argument(
-        "--across", metavar="NAME=RANGE", help="a grid's columns: born=1950-1970, year= or spouse="
+        "--across", metavar="NAME=RANGE", help="a grid's columns: n=5-40:5, born=, year= or spouse="
     )
     parser.add_argument(
         "--term", metavar="NAME=VALUE", action="append", help="of a grid, such as start=62"
@@ -55,6 +56,7 @@ def run(given: argparse.Namespace) -> None:
     require(given.table is not None or not stray, f"--{next(iter(stray), '')} goes with --table")
     table = None if given.table is None else table_of(given, given.table, **reading)
     options = chosen(given, "i", "radix", "origin", "deaths", "sums", "decimals", "figures")
+    options |= chosen(given, "decimal")
     options["across"] = given.across and dict([given.across.partition("=")[::2]])
     options["terms"] = given.term and {
         name: _value(text) for name, _, text in (term.partition("=") for term in given.term)

@@ -19,7 +19,8 @@ from acttables.notation import Symbol
 
 FOLDER = "layouts"
 ROWS = ("x", "pairs", "n", "m", "timing", "rate")
-ACROSS = ("born", "year", "spouse")
+ACROSS = ("born", "year", "spouse", "n")
+LIVES = ("both", "first", "second")
 
 _MOST_STEPS = 100_000
 _RANGE = re.compile(
@@ -62,6 +63,7 @@ class Part:
     """One table. `rows` is one of `ROWS`; with `across`, each rate has a column.
 
     `across` may instead be one of `ACROSS`, with a column for each of the values `over`.
+    A part may have its own rate `i`, and be on just one of a layout's two `lives`.
     """
 
     columns: tuple[Column, ...]
@@ -73,6 +75,8 @@ class Part:
     group: int = 5
     decimals: int | None = None
     figures: int | None = None
+    i: float | None = None
+    lives: str = "both"
 
 
 @dataclass(frozen=True)
@@ -91,6 +95,7 @@ class Layout:
     rate_name: str = "rate_pct"
     tail_growth: float | None = None
     editions: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    spouse: str | None = None
 
     def edition(self, name: str) -> "Layout":
         """With the keys that go with that built-in table."""
@@ -143,7 +148,7 @@ def numbers(spec: Any) -> Floats:
 
 def _layout(described: Mapping[str, Any]) -> Layout:
     """A layout of one table may give that table's keys as its own."""
-    keys = {f.name for f in fields(Part)} - {"title"}
+    keys = {f.name for f in fields(Part)} - {"title", "i"}
     shared = {key: value for key, value in described.items() if key in keys}
     parts = tuple(_part({**shared, **part}) for part in described.get("parts", [{}]))
     own = {key: value for key, value in described.items() if key not in keys}
@@ -162,7 +167,9 @@ def _part(described: Mapping[str, Any]) -> Part:
     require(len({c.name for c in columns}) == len(columns), "two columns have the same name")
     rows = choose("kind of rows", described.get("rows", "x"), ROWS)
     group = whole_number("group", described.get("group", 5), 1)
-    return _made(Part, {**described, "columns": columns, "rows": rows, "group": group})
+    lives = choose("lives", described.get("lives", "both"), LIVES)
+    own = {"columns": columns, "rows": rows, "group": group, "lives": lives}
+    return _made(Part, {**described, **own})
 
 
 def _made(kind: type[Spec], described: Mapping[str, Any], others: Any = ()) -> Spec:

@@ -47,7 +47,7 @@ def text(page: Page) -> str:
         columns = [
             [
                 column.heading.text(),
-                *_lined_up(column, k < block.keys, str, lambda pad: " " * len(pad)),
+                *_lined_up(column, k < block.keys, str, lambda pad: " " * len(pad), block.decimal),
             ]
             for k, column in enumerate(block.columns)
         ]
@@ -79,7 +79,9 @@ def markdown(page: Page) -> str:
         headings = (notation.markdown(column.heading.text()) for column in block.columns)
         lines += [f"| {' | '.join(headings)} |", "|" + " ---: |" * len(block.columns)]
         groups = _groups(
-            block, notation.markdown, lambda pad: pad.replace("0", "\u2007").replace(".", "\u2008")
+            block,
+            notation.markdown,
+            lambda pad: re.sub("[.,]", "\u2008", pad).replace("0", "\u2007"),
         )
         gap = "\n|" + " |" * len(block.columns) + "\n"
         lines.append(
@@ -162,27 +164,35 @@ def typst(page: Page) -> str:
 def _groups(
     block: Block, escaped: Callable[[str], str], hidden: Callable[[str], str]
 ) -> Iterator[list[tuple[str, ...]]]:
-    columns = (_lined_up(c, k < block.keys, escaped, hidden) for k, c in enumerate(block.columns))
+    columns = (
+        _lined_up(c, k < block.keys, escaped, hidden, block.decimal)
+        for k, c in enumerate(block.columns)
+    )
     rows = list(zip(*columns, strict=True))
     return (rows[k : k + block.group] for k in range(0, len(rows), block.group))
 
 
 def _lined_up(
-    column: Cells, is_key: bool, escaped: Callable[[str], str], hidden: Callable[[str], str]
+    column: Cells,
+    is_key: bool,
+    escaped: Callable[[str], str],
+    hidden: Callable[[str], str],
+    decimal: str = ".",
 ) -> list[str]:
     """With thousands marked, and unseen digits that bring each point under the last."""
     if column.name == "exact_age":
         return [escaped("exact" if value else "") for value in column.values]
     parts = [text.replace("inf", "∞").partition(".") for text in column.texts]
     most = max(len(point + decimals) for _, point, decimals in parts)
-    cells = []
+    cells, marks = [], str.maketrans(".,", ".," if decimal == "." else ",\xa0")
     for whole, point, decimals in parts:
         pad = ("." + "0" * most)[len(point + decimals) : most]
         marked = (
             f"{int(whole):,}" if len(whole) > 3 and not is_key and whole[1:].isdigit() else whole
         )
         cells.append(
-            escaped(marked + point + decimals) + (hidden(pad) if pad and whole + decimals else "")
+            escaped((marked + point + decimals).translate(marks))
+            + (hidden(pad.translate(marks)) if pad and whole + decimals else "")
         )
     return cells
 

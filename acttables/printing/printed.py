@@ -4,7 +4,7 @@ import csv
 import io
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, is_dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -15,7 +15,7 @@ from acttables.arrays import Floats
 from acttables.arrays.arguments import as_float
 from acttables.errors import choose, extra, require, show
 from acttables.files.paths import replacing
-from acttables.files.stamps import as_text
+from acttables.files.stamps import as_text, from_text
 from acttables.frames.basis import basis_of
 from acttables.frames.life.making import as_radix
 from acttables.frames.period.table import continued
@@ -29,7 +29,8 @@ from acttables.limits import check_size
 from acttables.lives import Lives
 from acttables.multi_state import MultiState
 from acttables.printing import pages
-from acttables.printing.layout import ACROSS, Layout, Part, layout_of, numbers
+from acttables.printing.grids import Across, as_grids, grid_notes
+from acttables.printing.layout import Layout, Part, layout_of, numbers
 from acttables.printing.quantities import (
     ONE_LIFE,
     TWO_LIVES,
@@ -38,9 +39,8 @@ from acttables.printing.quantities import (
     Life,
     interest_of,
 )
-from acttables.printing.setting import Block, set_part
+from acttables.printing.setting import Block, marked, set_part
 from acttables.printing.sheets import write_sheets
-from acttables.wording.basis import in_words
 from acttables.writing.save import ending_of
 
 _TEXTS: dict[str, Callable[[pages.Page], str]] = {
@@ -53,7 +53,6 @@ _TEXTS: dict[str, Callable[[pages.Page], str]] = {
 ENDINGS = (".csv", ".xlsx", ".pdf", *_TEXTS)
 
 _SHOWN = 600
-_ACROSS = {"born": "By year of birth", "year": "By calendar year", "spouse": "By the spouse's age"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,14 +62,15 @@ class Printed:
     title: str
     basis: str
     _blocks: Sequence[Block]
+    _decimal: str = "."
 
     @property
     def frame(self) -> pd.DataFrame:
         """The rounded numbers. A layout of several tables gives a row for each cell."""
         if len(self._blocks) > 1:
-            names, *rows = map(list, self._rows())
-            cells = pd.DataFrame(rows, columns=names).astype({"row": float, "value": float})
-            return cells.set_index(names[:3])
+            names, *rows = ([from_text(cell) for cell in row] for row in self._rows())
+            cells = pd.DataFrame([row for row in rows if row[-1]], columns=names)
+            return cells.astype({"row": float, "value": float}).set_index(names[:3])
         (block,) = self._blocks
         frame = pd.DataFrame({column.name: column.values for column in block.columns})
         whole = [c.name for c in block.columns[: block.keys] if all(map(str.isdigit, c.texts))]
@@ -81,7 +81,8 @@ class Printed:
         target, ending = ending_of(path, ENDINGS)
         with replacing(target) as file:
             if ending == ".xlsx":
-                write_sheets(self.title, self.basis, self._blocks, file)
+                blocks = [block.marked(self._decimal) for block in self._blocks]
+                write_sheets(self.title, self.basis, blocks, file)
             elif ending == ".pdf":
                 file.write(extra("typst", "pdf").compile(pages.typst(self._page()).encode()))
             else:
@@ -99,7 +100,7 @@ class Printed:
         return pages.fragment(self._page(_SHOWN))
 
     def _page(self, most_rows: float = np.inf) -> pages.Page:
-        sections = [section for block in self._blocks for section in block.sections()]
+        sections = [s.marked(self._decimal) for block in self._blocks for s in block.sections()]
         ends = np.cumsum([len(section.columns[0].texts) for section in sections])
         count = max(int(np.sum(ends <= most_rows)), 1)
         note = f" (the first {count} of {len(sections)} tables: save it to see all)"
@@ -126,7 +127,9 @@ class Printed:
         return [("table", "row", "column", "value"), *cells]
 
     def _csv(self) -> str:
-        csv.writer(text := io.StringIO(), lineterminator="\n").writerows(self._rows())
+        rows = ([marked(cell, self._decimal) for cell in row] for row in self._rows())
+        between = ";" if self._decimal == "," else ","
+        csv.writer(text := io.StringIO(), delimiter=between, lineterminator="\n").writerows(rows)
         return text.getvalue()
 
 
@@ -142,8 +145,9 @@ def printed(
     decimals: int | None = None,
     figures: int | None = None,
     rows: Iterable[float] | float | str | None = None,
-    across: Mapping[str, Iterable[float] | float | str] | None = None,
+    across: Across | None = None,
     terms: Mapping[str, Any] | None = None,
+    decimal: Literal[".", ","] = ".",
 ) -> Printed:
     """A table computed, rounded half up at the very end, and set as its printer set it.
 
@@ -168,11 +172,13 @@ def printed(
     rows
         The ages or terms: `range(1, 101)` or "20-100 by 5". One number is the last of them.
     across
-        For a grid of one quantity: the years "born", the calendar "year" or the ages of the
-        "spouse" that make its columns, as in `{"born": range(1950, 1971, 5)}`. For a spouse,
+        For a grid of one quantity: the terms "n", the years "born", the calendar "year" or the
+        ages of the "spouse" that make its columns, as in `{"n": range(5, 41, 5)}`. For a spouse,
         `table` may be a `Lives`.
     terms
         Further arguments of that quantity, such as `{"start": 62, "share": 0.5}`.
+    decimal
+        The decimal mark. With ",", a space marks the thousands, and a CSV file has semicolons.
 
     Examples
     --------
@@ -183,6 +189,7 @@ def printed(
     66  7373338.0   23.29  9.6362
     """
     plan = layout_of(layout)
+    require(decimal in (".", ","), 'decimal is the mark, "." or ",". For places, give decimals=')
     table, spouse = table._frames if isinstance(table, Lives) else (table, None)
     source = plan.table if table is None else table
     has_ages = any(part.rows in ("x", "pairs") for part in plan.parts)
@@ -200,7 +207,7 @@ def printed(
         parts = tuple(
             _with_rows(_with_digits(part, decimals, figures), rows) for part in plan.parts
         )
-        return _of_model(replace(plan, parts=parts), source, i)
+        return _of_model(replace(plan, parts=parts), source, i, decimal)
     frame = None if source is None else table_from_source(source)
     edition = None if frame is None else _edition(plan, frame)
     require(
@@ -211,7 +218,16 @@ def printed(
     if frame is not None and plan.tail_growth is not None:
         frame = continued(table_of(frame), plan.tail_growth).frame()
     own = {} if frame is None else basis_of(frame)
-    plan = replace(plan, parts=tuple(_as_grid(part, across, terms, own) for part in plan.parts))
+    if table is None and plan.spouse is not None:
+        spouse = table_from_source(plan.spouse)
+    is_rate_given = i is not None or own.get("i") not in (None, plan.i)
+    parts = tuple(
+        part
+        for part in plan.parts
+        if (part.i in (None, plan.i) or not is_rate_given)
+        and (part.lives != "second" or spouse is not None)
+    )
+    plan = replace(plan, parts=as_grids(parts, across, terms, own))
     is_curved = isinstance(i, Curve)
     require(
         not is_curved
@@ -260,28 +276,38 @@ def printed(
     )
     by_rates = plan.percents is not None or (rates is not None and rates.size > 1)
     with np.errstate(all="ignore"):
-        blocks = [
-            set_part(
-                _with_rows(_with_digits(part, decimals, figures), rows),
-                plan,
-                rates,
-                life,
-                by_rates=by_rates,
-            )
-            for part in plan.parts
-        ]
+        cut = (_with_rows(_with_digits(part, decimals, figures), rows) for part in plan.parts)
+        blocks = [_block(part, plan, rates, life, by_rates=by_rates) for part in cut]
 
     title = plan.title if table is None or plan.table is None else own.get("name") or "Life table"
     notes = [own.get("name") if own.get("name") != title else None, *_notes(conventions)]
-    notes += _grid_notes(plan, own, spouse, terms) + [f"on {repr(i)[6:]}"] * is_curved
+    notes += [marked(note, decimal) for note in grid_notes(plan.parts[0], own, terms)]
+    notes += [] if spouse is None else [f"spouse on {basis_of(spouse).get('name')}"]
+    notes += [marked(f"on {repr(i)[6:]}", decimal)] * is_curved
     if "open_age" in own and plan.tail_growth is None:
         notes.append(f"the last age is {own['open_age']} and over")
-    if rates is not None and not by_rates:
-        notes.insert(1, f"i = {percent(rates.item())}")
-    return Printed(title, ", ".join(filter(None, notes)), blocks)
+    if rates is not None and not by_rates and all(p.i in (None, plan.i) for p in plan.parts):
+        notes.insert(1, marked(f"i = {percent(rates.item())}", decimal))
+    return Printed(title, ", ".join(filter(None, notes)), blocks, decimal)
 
 
-def _of_model(plan: Layout, model: MultiState, i: Rate | None) -> Printed:
+def _block(
+    part: Part, plan: Layout, rates: Floats | None, life: Life | None, *, by_rates: bool
+) -> Block:
+    """A part at its own rate and on its own lives, which its title may name."""
+    if part.i not in (None, plan.i):
+        rates = _rates(plan, part.i)
+        life = life and replace(life, i=rates)
+    if life is not None and part.lives != "both":
+        frame = life.spouse if part.lives == "second" and life.spouse is not None else life.frame
+        life = replace(life, frame=frame, spouse=None)
+    rate = "a curve" if rates is None else "each rate" if rates.size > 1 else percent(rates.item())
+    name = life and basis_of(life.frame).get("name")
+    title = part.title.replace("{i}", rate).replace("{table}", name or "the table")
+    return set_part(replace(part, title=title), plan, rates, life, by_rates=by_rates)
+
+
+def _of_model(plan: Layout, model: MultiState, i: Rate | None, decimal: str) -> Printed:
     rate = model._table.rate if i is None else i
     curve = rate if isinstance(rate, Curve) else None
     rates = None if curve else _rates(plan, rate)
@@ -293,7 +319,7 @@ def _of_model(plan: Layout, model: MultiState, i: Rate | None) -> Printed:
         if rates is None or by_rates
         else f"i = {percent(rates.item())}"
     )
-    return Printed(model._table.basis["name"], note, blocks)
+    return Printed(model._table.basis["name"], marked(note, decimal), blocks, decimal)
 
 
 def _rates(plan: Layout, i: Rate | None) -> Floats | None:
@@ -330,70 +356,6 @@ def _edition(plan: Layout, frame: pd.DataFrame) -> str | None:
         if q.size == rates.q.size and np.allclose(q, rates.q, rtol=0, atol=2e-6):
             return name
     return None
-
-
-def _as_grid(
-    part: Part,
-    across: Mapping[str, Iterable[float] | float | str] | None,
-    terms: Mapping[str, Any] | None,
-    basis: Mapping[str, Any],
-) -> Part:
-    """With its one column given the terms, and repeated for each value across."""
-    if across is None and terms is None and not isinstance(part.across, str):
-        return part
-    require(
-        len(part.columns) == 1 and part.rows == "x",
-        "across= and terms= are for a layout of one quantity by age, such as 'pension-factors'",
-    )
-    require(isinstance(terms, Mapping | None), "terms is a dict, such as {'start': 62}")
-    column = replace(part.columns[0], terms={**part.columns[0].terms, **(terms or {})})
-    if across is None and not isinstance(part.across, str):
-        return replace(part, columns=(column,))
-    given = {part.across: part.over} if across is None else across
-    require(
-        isinstance(given, Mapping) and len(given) == 1,
-        "across is such as {'born': range(1950, 1961)}",
-    )
-    ((word, over),) = given.items()
-    name = choose("across", word, ACROSS)
-    require(
-        over is not None or (name == "year" and basis.get("year") is not None),
-        f"give across={{{name!r}: ...}}",
-    )
-    values = basis["year"] + 5.0 * np.arange(9) if over is None else numbers(over)
-    check_size(values.size, "columns in a printed grid")
-    columns = (
-        replace(
-            column,
-            name=show(k),
-            value=column.value or column.name,
-            heading=show(k),
-            terms={**column.terms, name: k},
-        )
-        for k in values.tolist()
-    )
-    return replace(part, columns=tuple(columns), across=False, title=_ACROSS[name])
-
-
-def _grid_notes(
-    plan: Layout,
-    basis: Mapping[str, Any],
-    spouse: pd.DataFrame | None,
-    terms: Mapping[str, Any] | None,
-) -> list[str]:
-    first = plan.parts[0].columns[0]
-    own = {name: value for name, value in first.terms.items() if name not in ACROSS}
-    own = {
-        name: {k: v for k, v in vars(value).items() if v} if is_dataclass(value) else value
-        for name, value in own.items()
-    }
-    notes = [in_words(own)] if terms or first.value == "conversion" else []
-    notes += (
-        [f"ages in {basis['year']}"]
-        if basis.get("year") and not {"born", "year"} & set(first.terms)
-        else []
-    )
-    return notes + ([] if spouse is None else [f"spouse on {basis_of(spouse).get('name')}"])
 
 
 def _with_rows(part: Part, rows: Iterable[float] | float | str | None) -> Part:

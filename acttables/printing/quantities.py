@@ -56,6 +56,7 @@ BY_AGE = (
     *TWO_LIVES,
 )
 BY_TERM = ("un", "vn", "sn", "an", "inv_sn", "inv_an", "Pn")
+LOGARITHM = "log_"
 BY_RATE = (
     "i",
     "d",
@@ -86,7 +87,9 @@ def interest_of(payout: Floats) -> Floats:
 
 
 def by_term(name: str, rate: Interest, n: Floats, terms: Mapping[str, Any]) -> Floats:
-    kind = choose("quantity by term", name, BY_TERM)
+    kind = choose("quantity by term", name, [*BY_TERM, *(LOGARITHM + each for each in BY_TERM)])
+    if kind.startswith(LOGARITHM):
+        return np.log10(by_term(kind.removeprefix(LOGARITHM), rate, n, terms))
     if kind == "Pn":
         return np.asarray(1 / rate.s_n(n, **{**terms, "due": True}))
     method: Any = {"u": rate.accumulate, "v": rate.discount, "s": rate.s_n, "a": rate.a_n}[kind[-2]]
@@ -216,6 +219,9 @@ class Life:
             ages = table_of(frame).entry_ages
             x, inside = x.clip(ages[0], ages[-1]), (x >= ages[0]) & (x <= ages[-1])
             require("spouse" not in terms and "older" not in terms, "a grid by year is of one life")
+        if "until" in terms:
+            years = terms.pop("until") - x
+            terms["n"], inside = np.maximum(years, 1), inside & (years > 0)
         is_pair = name in TWO_LIVES or "spouse" in terms or "older" in terms
         require(is_pair or self.spouse is None, "a second table needs across={'spouse': ages}")
         owner: Any = Lives(frame, self.spouse) if is_pair else frame.act

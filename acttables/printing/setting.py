@@ -1,6 +1,7 @@
 """From a layout and a basis to rounded cells."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
@@ -22,6 +23,11 @@ from acttables.printing.layout import Column, Layout, Part, numbers
 from acttables.printing.quantities import COUNTS, Life, by_rate, by_term, by_timing, interest_of
 
 _RATES_ACROSS, _MOST_COLUMNS = 8, 14
+
+
+def marked(text: str, decimal: str) -> str:
+    """With that decimal mark in its figures."""
+    return text if decimal == "." else re.sub(r"(?<![^\W\d])\.(?=\d)", decimal, text)
 
 
 class Cells(NamedTuple):
@@ -49,6 +55,15 @@ class Block(NamedTuple):
     group: int
     breaks: tuple[int, ...] = ()
     by_rate: str = ""
+    decimal: str = "."
+
+    def marked(self, decimal: str) -> "Block":
+        """With that decimal mark in its title and headings, and when it is set, in its cells."""
+        columns = [
+            c._replace(heading=Symbol(*(marked(part, decimal) for part in c.heading)))
+            for c in self.columns
+        ]
+        return self._replace(title=marked(self.title, decimal), columns=columns, decimal=decimal)
 
     def sections(self) -> Iterator["Block"]:
         key, *rest = self.columns
@@ -150,8 +165,9 @@ def _values(
         name = column.value or column.name
         if column.complement_of is not None:
             return rows
-        if part.rows == "n":
-            return by_term(name, rate, rows, column.terms)
+        if part.rows == "n" or "n" in column.terms:
+            terms = dict(column.terms)
+            return by_term(name, rate, terms.pop("n", rows), terms)
         return by_rate(name, rate, rows if part.rows == "m" else column.terms.get("m"))
 
     return {part.rows: rows}, [(column, values_of(column)) for column in part.columns]
@@ -159,11 +175,14 @@ def _values(
 
 def _ages(part: Part, known: Floats) -> Floats:
     older = max(column.terms.get("older", 0) for column in part.columns)
+    younger = min(0, *(column.terms.get("older", 0) for column in part.columns))
     x = known if part.at is None else numbers(part.at)
-    inside = (x >= known[0]) & (x + older <= known[-1])
+    inside = (x + younger >= known[0]) & (x + older <= known[-1])
     require(inside.any(), "none of the layout's ages is in the table")
     if isinstance(part.at, np.ndarray) and not inside.all():
-        warn(f"the rows are cut to the table's ages, {known[0]:g} to {known[-1] - older:g}")
+        warn(
+            f"the rows are cut to the table's ages, {known[0] - younger:g} to {known[-1] - older:g}"
+        )
     return np.asarray(x[inside])
 
 

@@ -17,7 +17,7 @@ PUBLISHED = sorted(path.stem for path in FOLDER.glob("printed/*.csv")) or ["sult
 MISPRINTS = {"irs_90cm_table_c": [[55, "remainder", 0.5275, 0.52755, "2.8%"]]}
 
 
-GRIDS = ("generational", "pension-factors", "standard-sickness-death")
+GRIDS = ("generational", "pension-factors", "standard-sickness-death", "am92", "pa92")
 """An audit cannot tell what these rest on."""
 
 
