@@ -19,7 +19,7 @@ from acttables.notation import Symbol
 from acttables.values import benefits
 from acttables.values.summation import Lump
 from acttables.vocabulary import ReserveMethod, State
-from acttables.workings import one_life, two_lives
+from acttables.workings import examination, one_life, two_lives
 from acttables.workings.expressions import Shown, Working, number
 from acttables.workings.ratios import Sized, Steps, ratio
 from acttables.workings.symbols import Terms
@@ -52,13 +52,15 @@ class Explain:
             *(given[name] for name in _BENEFIT), due=given["due"], method=given["method"]
         )
         steps = _annuity if given["deaths_before"] or not given["defer"] else _without_deaths
-        return _working(self._call(given), value, terms.plus(certain=given["certain"]), steps)
+        also = _examined_annuity if steps is _annuity else None
+        return _working(self._call(given), value, terms.plus(certain=given["certain"]), steps, also)
 
     def A_x(self, *args: Any, **kwargs: Any) -> Working:
         """The working of an insurance."""
         value, given = self._called("A_x", args, kwargs)
         terms = calls.insurance_terms(**{k: given[k] for k in (*_BENEFIT, "endowment", "moment")})
-        return _working(self._call(given), value, terms.choosing(cause=given["cause"]), _insurance)
+        terms = terms.choosing(cause=given["cause"])
+        return _working(self._call(given), value, terms, _insurance, _examined_insurance)
 
     def E_x(self, *args: Any, **kwargs: Any) -> Working:
         """The working of a pure endowment."""
@@ -103,7 +105,7 @@ class ExplainPolicy:
         value = _single(self._call.value(reserves.premium, self._terms))
         if self._call.second:
             return _working(self._call, value, self._terms, two_lives.premium)
-        return _working(self._call, value, self._terms, one_life.premium)
+        return _working(self._call, value, self._terms, one_life.premium, one_life.examined)
 
     def reserve(
         self, t: float, method: ReserveMethod = "prospective", *, state: State | None = None
@@ -113,7 +115,7 @@ class ExplainPolicy:
         value = _single(self._call.value(reserves.reserve, terms.choosing(state=state)))
         if self._call.second:
             return _working(self._call, value, terms.choosing(state=state), two_lives.reserve)
-        return _working(self._call, value, terms, one_life.reserve)
+        return _working(self._call, value, terms, one_life.reserve, one_life.examined)
 
     def __repr__(self) -> str:
         return repr(self.premium())
@@ -131,13 +133,18 @@ def _single(value: Values) -> float:
 
 
 def _working(
-    call: calls.Call, value: float, terms: calls.Terms, steps_of: Callable[..., Steps]
+    call: calls.Call,
+    value: float,
+    terms: calls.Terms,
+    steps_of: Callable[..., Steps],
+    examined: Callable[..., Steps] | None = None,
 ) -> Working:
     def working(lives: Life | Couple, discount: Discount, **case: Any) -> Working:
         on = (
             (lives, discount) if isinstance(lives, Couple) else [Terms(call.table, lives, discount)]
         )
-        return Working(value, steps_of(*on, **case), call.caption())
+        also = [] if examined is None else examined(*on, **case)
+        return Working(value, steps_of(*on, **case), call.caption(), also)
 
     result: Working = call.for_one(working, terms)
     return result
@@ -167,14 +174,27 @@ def _without_deaths(on: Terms, defer: float, **terms: Any) -> Steps:
     return [*steps, [*product, number(factor * float(value))]]
 
 
-def _insurance(on: Terms, **terms: Any) -> Steps:
+def _examined_annuity(on: Terms, **terms: Any) -> Steps:
+    stream = benefits.life_annuity(**terms).stream
+    return [] if stream.skip else examination.of_value(on, on.symbol(stream), [(1, stream)])
+
+
+def _insured(on: Terms, **terms: Any) -> tuple[Terms, Symbol, Sized]:
     stream, maturity, power = benefits.life_insurance(**terms)
     on = replace(on, discount=on.discount.raised(power))
     symbol = on.symbol(stream)
     if maturity is None:
-        return ratio(on, symbol, [(1, stream)])
+        return on, symbol, [(1, stream)]
     flows: Sized = [(1, stream), (float(maturity), Lump(stream.start + stream.term))]
-    return ratio(on, symbol._replace(sup=symbol.sup.removeprefix("1")), flows)
+    return on, symbol._replace(sup=symbol.sup.removeprefix("1")), flows
+
+
+def _insurance(on: Terms, **terms: Any) -> Steps:
+    return ratio(*_insured(on, **terms))
+
+
+def _examined_insurance(on: Terms, **terms: Any) -> Steps:
+    return examination.of_value(*_insured(on, **terms))
 
 
 def _endowment(on: Terms, n: float) -> Steps:

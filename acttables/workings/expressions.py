@@ -1,7 +1,7 @@
 """Expressions that can be shown as plain text or as LaTeX."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
@@ -34,6 +34,7 @@ class Shown(NamedTuple):
         return Shown(f"{a.text} × {b.text}", rf"{a.latex} \times {b.latex}")
 
 
+_ALSO = "As an examination shows it:"
 ONE = Shown("1", "1")
 
 
@@ -73,28 +74,35 @@ class Working:
     value: float
     _steps: Sequence[Sequence[Shown]]
     _basis: str
-
-    def _said_once(self) -> list[list[Shown]]:
-        """Without a form that repeats the one before it, or a step that repeats another."""
-        steps = (
-            [next(same) for _, same in groupby(step, lambda f: f.text)] for step in self._steps
-        )
-        return list({tuple(step): step for step in steps}.values())
+    _examined: Sequence[Sequence[Shown]] = ()
 
     def __repr__(self) -> str:
-        lines = []
-        for name, *forms in self._said_once():
-            leads = [name.text, *[" " * len(name.text)] * len(forms)]
-            lines += [f"{lead} = {form.text}" for lead, form in zip(leads, forms, strict=False)]
-        return "\n".join([*lines, f"({self._basis})"])
+        also = ["", _ALSO, *_in_text(self._examined)] if self._examined else []
+        return "\n".join([*_in_text(self._steps), *also, f"({self._basis})"])
 
     def _repr_latex_(self) -> str:
-        lines = []
-        for name, *forms in self._said_once():
-            joint = " = " if sum(len(form.text) for form in forms) < 90 else r" \\[4pt] &= "
-            lines.append(f"{name.latex} &= {joint.join(form.latex for form in forms)}")
+        also = [rf"& \text{{{_ALSO}}}", *_in_latex(self._examined)] if self._examined else []
+        lines = [*_in_latex(self._steps), *also]
         # MathJax takes no escapes inside \text, so what would need one is left out.
         note = "".join(c if c == "%" or latex(c) == c else " " for c in self._basis)
         note = rf"\text{{{note}}}".replace("%", r"}\%\text{")
         steps = r" \\[4pt] ".join([*lines, rf"& \scriptstyle{{{note}}}"])
         return rf"$\displaystyle \begin{{aligned}} {steps} \end{{aligned}}$"
+
+
+def _said_once(steps: Sequence[Sequence[Shown]]) -> list[list[Shown]]:
+    """Without a form that repeats the one before it, or a step that repeats another."""
+    each = ([next(same) for _, same in groupby(step, lambda f: f.text)] for step in steps)
+    return list({tuple(step): step for step in each}.values())
+
+
+def _in_text(steps: Sequence[Sequence[Shown]]) -> Iterator[str]:
+    for name, *forms in _said_once(steps):
+        leads = [name.text, *[" " * len(name.text)] * len(forms)]
+        yield from (f"{lead} = {form.text}" for lead, form in zip(leads, forms, strict=False))
+
+
+def _in_latex(steps: Sequence[Sequence[Shown]]) -> Iterator[str]:
+    for name, *forms in _said_once(steps):
+        joint = " = " if sum(len(form.text) for form in forms) < 90 else r" \\[4pt] &= "
+        yield f"{name.latex} &= {joint.join(form.latex for form in forms)}"

@@ -18,6 +18,7 @@ from acttables.notation import Symbol
 from acttables.values.outcomes import realised
 from acttables.values.payments import Annuity, Insurance
 from acttables.values.summation import Lump, Stream
+from acttables.workings import examination
 from acttables.workings.expressions import ONE, Shown, combination, number
 from acttables.workings.ratios import Sized, Steps, ratio
 from acttables.workings.symbols import Flow, Terms
@@ -53,6 +54,19 @@ def reserve(on: Terms, t: float, premium: float | None, method: str, **terms: An
     ]
     now, then = (sum(size * each.value(flow) for size, flow in flows) for each in (later, on))
     return [*at_issue, *ahead, *kept, [own, *forms, number(now - then / on.value(Lump(t)))]]
+
+
+def examined(
+    on: Terms,
+    t: float | None = None,
+    premium: float | None = None,
+    method: str = "prospective",
+    **terms: Any,
+) -> Steps:
+    """The premium, or a prospective reserve, as an examination shows it."""
+    policy, is_plain = contract(**terms), reserves.method_name(method) == "prospective"
+    symbol = _premium_symbol(on, policy)
+    return examination.of_policy(on, policy, symbol, premium, t) if is_plain else []
 
 
 def _premium(on: Terms, policy: Contract) -> Steps:

@@ -48,7 +48,7 @@ class Terms:
         x = self.age(self.t)
         if isinstance(flow, Lump):
             return Symbol("E", x, left_sub=show(max(float(flow.time) - self.t, 0.0)))
-        payments, (begin, end) = flow.payments, self._span(flow)
+        payments, (begin, end) = flow.payments, self.span(flow)
         letter = "A" if isinstance(payments, Insurance) else "ä" if payments.due else "a"
         letter = {"A": "Ā"}.get(letter, "ā") if payments.m == math.inf else letter
         slope, is_finite = payments.amounts.slope, end < math.inf
@@ -73,7 +73,7 @@ class Terms:
             return (
                 None if not are_whole(time) else self._inside({("D", time): float(time >= self.t)})
             )
-        payments, (begin, end) = flow.payments, self._span(flow)
+        payments, (begin, end) = flow.payments, self.span(flow)
         amounts, is_insurance = payments.amounts, isinstance(payments, Insurance)
         is_plain = not isinstance(payments, Insurance) or (payments.moment, payments.cause) == (
             1,
@@ -155,7 +155,7 @@ class Terms:
 
     def _definition(self, flow: Stream) -> Shown:
         payments, x = flow.payments, self.age(self.t)
-        first, last = self._span(flow)
+        first, last = self.span(flow)
         if payments.m < math.inf:
             # The period under way began before now. If due, it has been paid.
             is_paid = isinstance(payments, Annuity) and payments.due
@@ -218,7 +218,7 @@ class Terms:
         later = self._definition(flow._replace(skip=period_end - flow.start))
         return combination([(1, rest), (1, later)])
 
-    def _span(self, flow: Stream) -> tuple[float, float]:
+    def span(self, flow: Stream) -> tuple[float, float]:
         begin = max(float(flow.start + flow.skip), self.t)
         return begin, max(float(flow.start + flow.term), begin)
 

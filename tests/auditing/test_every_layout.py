@@ -18,6 +18,7 @@ MISPRINTS = {"irs_90cm_table_c": [[55, "remainder", 0.5275, 0.52755, "2.8%"]]}
 
 
 GRIDS = ("generational", "pension-factors", "standard-sickness-death", "am92", "pa92")
+GRIDS += ("interest-logarithms",)
 """An audit cannot tell what these rest on."""
 
 

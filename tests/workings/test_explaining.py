@@ -11,7 +11,12 @@ ARITHMETIC = re.compile(r"(?!.*\.\.\.)[-+×/() \d.e]+")
 
 def check_the_arithmetic(working):
     """Within each step, every line of numbers must come to the same, and the last to the value."""
-    for step in re.split(r"\n(?=\S)", repr(working))[:-1]:
+    for way in repr(working).rpartition("\n")[0].split("\n\nAs an examination shows it:\n"):
+        check_one_way(way, working)
+
+
+def check_one_way(text, working):
+    for step in re.split(r"\n(?=\S)", text):
         forms = [line.split(" = ", 1)[1] for line in step.splitlines()]
         sums = [form for form in forms if ARITHMETIC.fullmatch(form)]
         size = max(

@@ -12,6 +12,7 @@ from acttables.arrays.checks import finite, not_negative, positive
 from acttables.arrays.roots import bisect
 from acttables.errors import require
 from acttables.interest.annuities.certain import Certain, certain
+from acttables.interest.flows.hand_yields import ByHand, YieldMethod, of_annuity
 from acttables.interest.loans.schedules import check_is_in_years
 from acttables.interest.rates.discount import Discount, Flat
 from acttables.interest.rates.level import as_interest, level_interest
@@ -126,6 +127,8 @@ def annuity_rate(
     growth: Percents = 0,
     every: Numbers = 1,
     fund_i: Rate | None = None,
+    method: YieldMethod = "exact",
+    near: Percents | None = None,
 ) -> Values:
     """The effective yearly rate at which payments have a given `present` or `accumulated` value.
 
@@ -138,13 +141,17 @@ def annuity_rate(
     0.035
     """
     worth, value = _target(present, accumulated)
-    sign = -1 if accumulated is None else 1
+    sign, by_hand = -1 if accumulated is None else 1, ByHand.of(method, near)
+    require(by_hand is None or fund_i is None, "with fund_i the yield is exact: leave method out")
+
+    def is_level(annuity: Certain, increase: Real, growth: Real) -> bool:
+        is_even = vary is None and not any(map(np.any, (increase, growth, annuity.defer)))
+        return is_even and not annuity.due and annuity.every == 1 and accumulated is None
 
     def with_fund(value: Real, payment: Real, increase: Real, fund_i: Real, **case: Any) -> Real:
         annuity = certain(**case, vary=vary)
-        is_level = vary is None and not any(map(np.any, (increase, case["growth"], annuity.defer)))
         require(
-            is_level and not annuity.due and annuity.every == 1 and accumulated is None,
+            is_level(annuity, increase, case["growth"]),
             "fund_i goes with the present value of a level annuity in arrears",
         )
         positive("the value", value)
@@ -167,6 +174,17 @@ def annuity_rate(
             & (listed is None or (listed.by_year >= 0).all()),
             "some of these payments are negative, so there may be several rates: use at.yields",
         )
+
+        def expanded() -> Real:
+            require(
+                is_level(annuity, increase, case["growth"]) & np.isfinite(annuity.n),
+                "this series is for the present value of a level annuity in arrears, for a term: "
+                "expand about a rate, with near=",
+            )
+            return of_annuity(value / payment, annuity.n * annuity.m)
+
+        if by_hand is not None:
+            return by_hand.rate(at_force, sign * value, annuity.m, expanded)
         return np.expm1(_root(at_force, sign * value, -_STRONGEST, _STRONGEST, np.zeros_like))
 
     numbers, choices = annuity_terms(n, due, defer, m, vary, steps, growth, every)

@@ -14,6 +14,7 @@ from acttables.arrays.checks import not_negative, positive, whole_periods
 from acttables.arrays.snapping import ceil, is_whole
 from acttables.errors import choose, require, show
 from acttables.interest.bonds.pricing import AT_MATURITY, Instalments, Security
+from acttables.interest.flows.hand_yields import ByHand, YieldMethod
 from acttables.interest.loans.schedules import payments_a_year, periods_in, stacked
 from acttables.interest.rates.day_counts import as_days, coupon_periods
 from acttables.interest.rates.discount import Discount, Flat, v
@@ -115,12 +116,14 @@ class Bond:
         n: float,
         *,
         denomination: float | None = None,
+        purchases: bool = False,
         **terms: Any,
     ) -> "Bond":
         """A loan with a cumulative sinking fund: a level sum pays the interest and the drawings.
 
         There is a drawing with each coupon. With a `denomination`, whole bonds are drawn, and the
-        total drawn so far is always the nearest to the exact one.
+        total drawn so far is always the nearest to the exact one. With `purchases`, the borrower
+        buys bonds in the market whenever they cost less than drawing them.
 
         >>> at.Bond.cumulative(10_000, 0.05, 3, m=1, denomination=100).drawings()
                 time  outstanding  interest   drawn  redeemed  payment
@@ -141,7 +144,12 @@ class Bond:
             positive("denomination", unit)
             require(is_whole(face / unit), f"{show(face)} is not whole bonds of {show(unit)}")
             amounts = unit * np.diff(np.floor(np.cumsum(amounts) / unit + 0.5), prepend=0)
-        return cls.serial(dict(zip(periods / m, amounts, strict=True)), coupon, **terms)
+        loan = cls.serial(dict(zip(periods / m, amounts, strict=True)), coupon, **terms)
+        if as_flag("purchases", purchases):
+            is_plain = denomination is None and not np.any(plain._numbers()["tax"])
+            require(is_plain, "purchases=True takes no denomination and no tax")
+            loan._instalments.may_be_bought = True
+        return loan
 
     def price(self, i: Rate, *, clean: bool = False, fund_i: Rate | None = None) -> Values:
         """The value at the effective yearly yield i; if `clean`, less the `accrued` coupon.
@@ -166,18 +174,29 @@ class Bond:
         return elementwise(self._on(Security.accrued), self._numbers(), {"m": self.m})
 
     def yield_rate(
-        self, price: Numbers, *, clean: bool = False, fund_i: Rate | None = None
+        self,
+        price: Numbers,
+        *,
+        clean: bool = False,
+        fund_i: Rate | None = None,
+        method: YieldMethod = "exact",
+        near: Percents | None = None,
     ) -> Values:
         """The effective yearly yield at a price, which is the inverse of `price`.
 
         >>> round(at.Bond(100, 0.05, None, m=1).yield_rate(80), 9)
         0.0625
         """
-        is_clean = as_flag("clean", clean)
+        is_clean, by_hand = as_flag("clean", clean), ByHand.of(method, near)
 
         def rate(bond: Security, price: Real) -> Real:
             positive("price", price)
-            return np.expm1(bond.force_at(price + is_clean * bond.accrued()))
+            paid = price + is_clean * bond.accrued()
+            if by_hand is None:
+                return np.expm1(bond.force_at(paid))
+            return by_hand.rate(
+                lambda d: bond.price(Flat(d)), paid, bond.m, lambda: bond.expanded(paid)
+            )
 
         numbers = {**self._numbers(fund_i), "price": price}
         reason = "no yield gives this bond a price of {price}"
@@ -293,6 +312,11 @@ class Bond:
     @staticmethod
     def _drawn(bond: Security) -> tuple[Floats, Floats, Floats]:
         require(bond.n < math.inf, "an irredeemable bond has no schedule: it never ends")
+        require(
+            not bond.instalments.may_be_bought,
+            "with purchases=True, what is redeemed each year depends on the market's prices: "
+            "leave it out to see the drawings",
+        )
         periods_in(ceil(bond.n * bond.m) / bond.m, bond.m)
         return bond.drawn()
 

@@ -10,6 +10,7 @@ from acttables.arrays.snapping import NEAR, ceil, split
 from acttables.errors import require
 from acttables.interest.annuities.certain import annuity_certain
 from acttables.interest.annuities.varying import Amounts
+from acttables.interest.flows.hand_yields import of_bond
 from acttables.interest.rates.discount import Discount, Flat, v
 from acttables.limits import check_size
 
@@ -21,6 +22,7 @@ class Instalments:
 
     def __init__(self, early: Floats, shares: Floats) -> None:
         self.parts = list(zip(early.tolist(), shares.tolist(), strict=True))
+        self.may_be_bought = False
 
 
 AT_MATURITY = Instalments(np.zeros(1), np.ones(1))
@@ -41,11 +43,38 @@ class Security(NamedTuple):
         if self.fund is not None:
             return self._with_fund(discount, self.fund)
         value = self._compound(discount)
+        if self.instalments.may_be_bought:
+            bought, _ = self._bought(discount)
+            return np.where(np.isfinite(bought), bought, value)
         if not self.ends_simply:
             return value
         interest = self.n * self.m * np.expm1(discount.log(1 / self.m))
         simple = (self.redemption + self.income / self.m) / (1 + interest)
         return np.where(self.n * self.m < 1 + NEAR, simple, value)
+
+    def _bought(self, discount: Discount) -> tuple[Real, Real]:
+        """The price, and the value of the capital, if a cumulative fund buys at the market's price.
+
+        Below par it retires more with each payment, and is done in the N periods for which s_N at
+        the yield is s_n at the coupon. No holder need sell sooner, so it is a bond for N periods.
+        """
+        require(isinstance(discount, Flat), "purchases=True goes with a level yield")
+        j, g = np.expm1(discount.log(1 / self.m)), self.income / self.m / self.redemption
+        s = 1 / self.instalments.parts[0][1]
+        v_N = 1 / (1 + j * s)
+        price = self.redemption * (1 + g * s) * v_N
+        return np.where(j > g, price, np.inf), self.redemption * v_N
+
+    def expanded(self, price: Real) -> Real:
+        """The yield for one period, by the first terms of its series."""
+        is_plain = len(self.instalments.parts) == 1 and self.fund is None
+        require(
+            is_plain & np.isfinite(self.n) & (self._elapsed() == 0),
+            "this series is for a bond that is redeemed at once, priced on a coupon date: expand "
+            "about a rate, with near=",
+        )
+        C = self.redemption
+        return of_bond(self.income / self.m / C, price / C - 1, self.n * self.m)
 
     def _with_fund(self, discount: Discount, fund: Flat) -> Real:
         """The coupon pays the yield on the price, and a fund's deposits for the premium."""
@@ -75,6 +104,9 @@ class Security(NamedTuple):
         total: Real = 0.0
         for early, share in self.instalments.parts:
             total = total + share * v(discount, np.where(is_dated, self.n - early, 0.0))
+        if self.instalments.may_be_bought:
+            price, capital = self._bought(discount)
+            return np.where(np.isfinite(price), capital, self.redemption * total)
         return np.where(is_dated, self.redemption * total, 0.0)
 
     def accrued(self) -> Real:

@@ -39,6 +39,8 @@ def irr(
     day_count: DayCount = "actual/365",
     forever: bool = False,
     growth: float | str = 0,
+    outgo: Amounts | None = None,
+    outgo_growth: float | str = 0,
 ) -> Values:
     """The internal rate of return, effective yearly. The arguments are those of `npv`.
 
@@ -53,13 +55,32 @@ def irr(
     """
     streams = Flows.of(flows, times, day_count, origin_matters=False)
     force = lasting_growth(forever, growth)
+    if outgo is None:
+        require(not outgo_growth, "outgo_growth goes with outgo=")
+        sides = [(streams.amounts, force)]
+    else:
+        paid = Flows.of(outgo, times, day_count, origin_matters=False)
+        is_alike = paid.times.shape == streams.times.shape and np.all(paid.times == streams.times)
+        require(is_alike, "outgo needs an amount at the time of each flow, which may be 0")
+        require(paid.amounts >= 0, "outgo is what is paid out, so give it without a minus sign")
+        sides = [(streams.amounts, force), (-paid.amounts, lasting_growth(forever, outgo_growth))]
+    if force is None or sides[-1][1] == force:
+        sides = [(np.sum([c for c, _ in sides], axis=0), force)]
     if force is None:
-        return yield_of(streams)
-    # Times 1 - (growth · v)^interval, the endless series becomes a finite one, with the same roots.
-    step, (c, t, _) = streams.intervals(), streams
-    amounts = np.hstack([c, -np.exp(force * step) * c[:, :-1]])
-    finite = streams._replace(amounts=amounts, times=np.hstack([t, t[:, :-1] + step]))
-    return yield_of(finite, above=force + 1e-12)
+        return yield_of(streams._replace(amounts=sides[0][0]))
+    # Times 1 - (growth · v)^interval, an endless series becomes a finite one, with the same roots.
+    step, rises = streams.intervals(), [each or 0.0 for _, each in sides]
+    amounts, years = [], []
+    for k, (c, _) in enumerate(sides):
+        t = streams.times
+        for j in (k, *(j for j in range(len(sides)) if j != k)):
+            kept = slice(-1 if j == k else None)
+            c = np.hstack([c, -np.exp(rises[j] * step) * c[:, kept]])
+            t = np.hstack([t, t[:, kept] + step])
+        amounts.append(c)
+        years.append(t)
+    finite = streams._replace(amounts=np.hstack(amounts), times=np.hstack(years))
+    return yield_of(finite, above=max(rises) + 1e-12)
 
 
 def yield_of(streams: Flows, above: float = -np.inf) -> Values:

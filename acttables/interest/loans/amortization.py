@@ -38,6 +38,7 @@ def amortize(
     recast: bool = False,
     due: bool = False,
     decimals: int | None = None,
+    interest_only: bool | float = False,
 ) -> pd.DataFrame:
     """A loan's schedule: `payment`, `interest`, `principal`, and the `balance` after each payment.
 
@@ -57,6 +58,9 @@ def amortize(
         Whether an extra payment lowers the later ones, rather than shortening the term.
     decimals
         2 rounds each payment and each period's interest to the cent, half up.
+    interest_only
+        True pays only the interest, and the principal with the last payment. A number is the years
+        for which only interest is paid, before the payments that repay the loan.
 
     Examples
     --------
@@ -73,6 +77,14 @@ def amortize(
         not as_flag("recast", recast) or (payment is None and extra is not None),
         "recast=True levels the payments after each extra one: it needs extra, and no payment",
     )
+    is_throughout = isinstance(interest_only, bool | np.bool_) and bool(interest_only)
+    waiting = periods_in(interest_only, times) if interest_only and not is_throughout else 0
+    if interest_only:
+        require(not in_advance, "interest_only is for payments in arrears: leave due out")
+        require(
+            payment is None or not (is_throughout or np.iterable(payment)),
+            "interest_only sets the payments: give n; or give it as years, and one later payment",
+        )
     payments: Decimal | list[Decimal] | None = None
     if payment is not None:
         given = as_floats("payment", in_order("payment", payment))
@@ -86,11 +98,14 @@ def amortize(
             last = len(payments)
             require(periods in (None, last), f"there are {last} payments, but n * m is {periods}")
         ledger = Ledger(discount, times, in_advance, places)
+        require(waiting <= (periods or waiting), "interest_only is longer than the term n")
+        first = (periods or 0) if is_throughout else waiting
         rows = ledger.amortized(
-            _lent(principal, ledger), periods, payments, extra_payments(extra, last), recast
+            _lent(principal, ledger), periods, payments, extra_payments(extra, last), recast, first
         )
         frame = _frame(rows, "payment", "interest", "principal", "balance")
-        is_level, is_cleared = payment is None and extra is None, not frame["balance"].iloc[-1]
+        is_level = payment is None and extra is None and not interest_only
+        is_cleared = not frame["balance"].iloc[-1]
         return _with_terms(
             frame, "loan", principal, ledger, level=is_level, cleared=is_cleared, due=in_advance
         )

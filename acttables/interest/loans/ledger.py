@@ -80,15 +80,22 @@ class Ledger:
         payments: Decimal | list[Decimal] | None,
         extra: Callable[[int], Decimal],
         recast: bool,
+        waiting: int = 0,
     ) -> Iterator[Row]:
-        """Rows of payment, interest, principal and balance. A loan with a term is cleared by it."""
+        """Rows of payment, interest, principal and balance. A loan with a term is cleared by it.
+
+        The first `waiting` payments are of interest alone.
+        """
         balance, negligible = principal, principal * Decimal("1e-12")
         a = self.annuities(periods or 0) if payments is None else []
-        if payments is None:
-            payments = self.rounded(balance / a[0])
         for k in count(1):
             interest = self.rounded(balance * self.rate(k))
-            planned = payments[k - 1] if isinstance(payments, list) else payments
+            if payments is None and k > waiting:
+                payments = self.rounded(balance / a[k - 1])
+            if payments is None or k <= waiting:
+                planned = interest
+            else:
+                planned = payments[k - 1] if isinstance(payments, list) else payments
             paid = self.rounded(planned + extra(k))
             is_last = k == periods or paid >= balance + interest - negligible
             paid = balance + interest if is_last else paid
@@ -96,7 +103,7 @@ class Ledger:
             yield paid, interest, paid - interest, balance
             if is_last or (isinstance(payments, list) and k == len(payments)):
                 return
-            if recast and periods and extra(k):
+            if recast and periods and extra(k) and k > waiting:
                 payments = self.rounded(balance / a[k])
             if k == MOST_PERIODS or (periods is None and balance > principal * 10**20):
                 raise ActTablesError(

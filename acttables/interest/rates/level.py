@@ -2,7 +2,7 @@
 
 import reprlib
 from collections.abc import Callable
-from typing import Any, Literal, cast
+from typing import Any, Literal, TypeAlias, cast, get_args
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,8 @@ from acttables.interest.rates.discount import Flat
 from acttables.interest.rates.percent import above_total_loss, read_rate
 from acttables.interest.rates.time_value import Formula, Rate, TimeValue, apply
 from acttables.vocabulary import Argument, CertainMethod, Numbers, OneOrMany, Percents
+
+Doubling: TypeAlias = Literal["exact", "approximate", "rule_of_70", "rule_of_72"]
 
 _TO_I: dict[str, Callable[[Floats], Any]] = {
     "i": lambda i: i,
@@ -143,20 +145,23 @@ class Interest(TimeValue):
         return self._for_times(factor, m, due=due, method=method)
 
     def doubling_time(
-        self, multiple: Percents = 2, *, method: Literal["exact", "approximate"] = "exact"
+        self, multiple: Percents = 2, *, method: OneOrMany[Doubling] = "exact"
     ) -> Values:
         """The years in which money doubles: ln 2 / δ, or if "approximate", ln 2 / √(i d).
 
-        With `multiple=3` it is the time to triple.
+        The "rule_of_70" and the "rule_of_72" divide that number by the rate in percent. With
+        `multiple=3` it is the time to triple.
 
-        >>> round(at.Interest(0.08).doubling_time(), 4)
-        9.0065
+        >>> at.Interest(0.08).doubling_time(method=["exact", "rule_of_70", "rule_of_72"]).round(4)
+        array([9.0065, 8.75  , 9.    ])
         """
 
         def years(flat: Flat, multiple: Real, method: str) -> Real:
             positive("multiple", multiple)
-            is_exact = choose("method", method, ("exact", "approximate")) == "exact"
-            force = flat.delta if is_exact else conversions.approximate_force(flat.delta)
+            how = choose("method", method, get_args(Doubling))
+            force = flat.delta if how == "exact" else conversions.approximate_force(flat.delta)
+            if how.startswith("rule"):
+                force = np.log(2) * np.expm1(flat.delta) * 100 / int(how[-2:])
             time = np.where(multiple == 1, 0.0, np.log(multiple) / force)
             return np.where((time >= 0) & np.isfinite(time), time, np.nan)
 
@@ -176,6 +181,20 @@ class Interest(TimeValue):
             {"simple": read_rate("simple", simple)},
             unsolved="simple interest at {simple} and compound interest at {i} never cross",
         )
+
+    def frequency_of(self, nominal: Percents) -> Values:
+        """The m at which a `nominal` rate gives this effective one: the inverse of `i_m`.
+
+        >>> round(at.Interest(0.0609).frequency_of(0.06), 9)
+        2.0
+        """
+
+        def times(flat: Flat, nominal: Real) -> Real:
+            is_force = np.isclose(nominal, flat.delta, rtol=1e-14, atol=0) & (nominal != 0)
+            return np.where(is_force, np.inf, 1 / conversions.break_even(flat.delta, nominal))
+
+        reason = "a nominal rate of {nominal} does not give i={i}, however often it is converted"
+        return apply(self, times, {"nominal": read_rate("nominal", nominal)}, unsolved=reason)
 
     def __repr__(self) -> str:
         i = self._forms["i"]
