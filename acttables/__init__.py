@@ -26,7 +26,9 @@ __all__ = sorted(_HOMES)
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
-        raise AttributeError(f"module 'acttables' has no attribute {name!r}")
+        guesses = importlib.import_module("acttables.guidance.guesses") if name[0] != "_" else None
+        hint = guesses.for_attribute(__name__, name, __all__) if guesses else ""
+        raise AttributeError(f"module 'acttables' has no attribute {name!r}{hint}")
     globals()[name] = getattr(importlib.import_module(_HOMES[name]), name)
     return globals()[name]
 

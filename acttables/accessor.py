@@ -1,5 +1,7 @@
 """The `.act` accessor: the public names, each handing on to the mathematics."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterable, Mapping
 from functools import partial
@@ -19,6 +21,7 @@ from acttables.frames.calls import Call, Terms, benefit_terms, conversion_terms,
 from acttables.frames.generational import making as generations
 from acttables.frames.keywords import Bases, Benefits, ManyPolicies, OneBasis, OneBenefit, OnePolicy
 from acttables.frames.remembering import remembered
+from acttables.guidance.public import public
 from acttables.interest.rates.time_value import Formula, Rate
 from acttables.mortality.life import Life
 from acttables.policy import Policy, policy_of
@@ -47,15 +50,21 @@ if TYPE_CHECKING:
     from acttables.workings.explaining import Explain
 
 
+@public
 class Act:
     """Actuarial values of a table: any frame with ages and a column qx or lx.
 
-    Numbers broadcast as in NumPy. Scalars give a float, arrays an array, and a Series a Series.
+    One age gives one number, a list of ages an array, and a Series a Series.
     With `x` left out, the result is a Series over all ages. Every value takes `i=` and
     `fractional=`, for that call alone.
 
     On a select table x is the age at selection, and `since` is the years since then. On a
     decrement table, `cause` picks one cause of exit.
+
+    >>> round(ilt.act.a_x(65, due=True), 4)
+    9.8969
+    >>> ilt.act.A_x([40, 50]).round(5)
+    array([0.16132, 0.24905])
     """
 
     def __init__(self, frame: pd.DataFrame) -> None:
@@ -170,11 +179,21 @@ class Act:
         return generations.generational(self._frame, scale, base_year, year, decimals)
 
     def cohort(self, born: int) -> pd.DataFrame:
-        """From a generational table, the life table of those born in one year."""
+        """From a generational table, the life table of those born in one year.
+
+        >>> table = ilt.act.generational(0.01, base_year=2020, year=2025)
+        >>> round(table.act.cohort(1960).act.q_x(65), 6)
+        0.020275
+        """
         return generations.cohort(self._frame, born)
 
     def period(self, year: int) -> pd.DataFrame:
-        """From a generational table, the life table of one calendar year."""
+        """From a generational table, the life table of one calendar year.
+
+        >>> table = ilt.act.generational(0.01, base_year=2020, year=2025)
+        >>> round(table.act.period(2030).act.q_x(65), 6)
+        0.019282
+        """
         return generations.period(self._frame, year)
 
     def select(self, x: int) -> pd.DataFrame:
@@ -186,7 +205,11 @@ class Act:
         return inner_tables.selected(self._frame, x)
 
     def ultimate(self) -> pd.DataFrame:
-        """From a select table, the ordinary life table of its ultimate rates."""
+        """From a select table, the ordinary life table of its ultimate rates.
+
+        >>> round(at.load("am92").act.ultimate().act.l_x(40), 4)
+        9856.2863
+        """
         return inner_tables.ultimate(self._frame)
 
     def single_decrement(
@@ -203,7 +226,7 @@ class Act:
         return inner_tables.single_decrement(self._frame, cause, fractional, close)
 
     @property
-    def explain(self) -> "Explain":
+    def explain(self) -> Explain:
         """The working of `a_x`, `A_x`, `E_x`, `premium` or `reserve`, with its result as `.value`.
 
         >>> round(ilt.act.explain.premium(35, amount=1000).value, 4)
@@ -213,7 +236,7 @@ class Act:
 
         return Explain(self._frame)
 
-    def style(self) -> "Styler":
+    def style(self) -> Styler:
         """The frame with sensible digits, and its basis as a caption.
 
         >>> ilt.act.style().caption
@@ -224,8 +247,8 @@ class Act:
         return styled(self._frame)
 
     def plot(
-        self, column: str | None = None, *, ax: "Axes | None" = None, log: bool | None = None
-    ) -> "Axes":
+        self, column: str | None = None, *, ax: Axes | None = None, log: bool | None = None
+    ) -> Axes:
         """A chart of a column; by default, qx on a log scale. `at.plot` says what else it draws.
 
         >>> ilt.act.plot("qx").get_yscale()
@@ -235,10 +258,11 @@ class Act:
 
         return plot(self._frame, column, ax=ax, log=log)
 
-    def plot_fractional(
-        self, x: int, what: str = "survival", *, ax: "Axes | None" = None
-    ) -> "Axes":
-        """A chart of "survival" or of the "force" through a year of age, under each assumption."""
+    def plot_fractional(self, x: int, what: str = "survival", *, ax: Axes | None = None) -> Axes:
+        """A chart of "survival" or of the "force" through a year of age, under each assumption.
+
+        >>> axes = ilt.act.plot_fractional(90, "force")
+        """
         from acttables.display.charts import plot_fractional
 
         return plot_fractional(self._frame, x, what, ax)
@@ -514,31 +538,6 @@ class Act:
     ) -> Values:
         """A life annuity of 1 a year: a_x = N_(x+1) / D_x, or if `due`, ä_x = N_x / D_x.
 
-        Parameters
-        ----------
-        n
-            The years of payment, counted from the end of the deferral. By default, for life.
-        due
-            Whether payments are in advance. By default they are in arrears.
-        defer
-            The years before payments begin.
-        m
-            Payments a year, each of 1/m; `math.inf` is continuous.
-        vary
-            "increasing" (1, 2, 3, ...), "decreasing" (n, n-1, ..., 1), or the amounts by year.
-        steps
-            How many times a year `vary` steps.
-        growth
-            Payments in year k = 0, 1, ... are multiplied by (1 + growth)^k.
-        certain
-            The years guaranteed once payments begin.
-        complete
-            Whether the period of death is settled pro rata: ā δ / i(m), or if `due`, ā δ / d(m).
-        deaths_before
-            Whether there are deaths during the deferral.
-        method
-            "exact" under the fractional assumption, "woolhouse2" or "woolhouse3".
-
         Examples
         --------
         >>> round(ilt.act.a_x(65, due=True), 6)
@@ -648,17 +647,6 @@ class Act:
     ) -> Values:
         """An insurance of 1: A_x = M_x / D_x, or for a term, (M_x - M_(x+n)) / D_x.
 
-        Parameters
-        ----------
-        n, defer, vary, steps, growth
-            As in `a_x`.
-        endowment
-            Whether those who survive the term are paid too, with the last year's amount.
-        m
-            The claim is paid at the end of the 1/m-th of a year of death; `math.inf` is at once.
-        moment
-            2 gives the second moment of the present value, and so on.
-
         Examples
         --------
         >>> round(ilt.act.A_x(30), 7), round(ilt.act.A_x(45, 20), 7)
@@ -704,29 +692,6 @@ class Act:
         **terms: Unpack[PolicyTerms[Numbers, OneOrMany[Plan]]],
     ) -> Policy:
         """A policy on this table, with its `premium`, `reserve`, `schedule`, `loss` and `explain`.
-
-        Parameters
-        ----------
-        n
-            The term, counted from the end of the deferral.
-        plan
-            "whole_life" (the default without `n`), "term", "endowment", "pure_endowment", or
-            "annuity", which pays `amount` a year in advance after `defer`.
-        pay
-            The years of premiums. By default the whole contract; for an annuity, its deferral.
-        m
-            Premiums a year, in advance. The result is the yearly total.
-        benefit_m
-            The benefit's own `m`.
-        expenses
-            An `Expenses`, for the gross premium.
-        refund
-            Returns the premiums paid, without interest, on "death" or on "survival".
-        amount, cause
-            On a decrement table, `cause` limits the cover to one cause; or `amount` is a dict by
-            cause, with the key "maturity" for an endowment.
-        premium
-            The yearly premium that is charged, if not the fair one.
 
         Examples
         --------
@@ -914,7 +879,7 @@ class Act:
             Call.on(self._frame, x, fractional, None, since), size, seed, causes
         )
 
-    def value(self, policies: "Policies", **options: Any) -> Any:
+    def value(self, policies: Policies, **options: Any) -> Any:
         """The `premium` and `reserve` of each row of a frame of policies, as `at.value` gives them.
 
         >>> import pandas as pd
@@ -927,20 +892,39 @@ class Act:
 
         return value(policies, self._frame, **options)
 
-    def cashflows(self, policies: "Policies", **options: Any) -> pd.DataFrame:
-        """A portfolio's expected flows by future period, as `at.cashflows` gives them."""
+    def cashflows(self, policies: Policies, **options: Any) -> pd.DataFrame:
+        """A portfolio's expected flows by future period, as `at.cashflows` gives them.
+
+        >>> import pandas as pd
+        >>> book = pd.DataFrame({"age": [35, 47], "duration": [10, 5], "amount": 100_000})
+        >>> ilt.act.cashflows(book, plan="whole_life")["benefits"].round(2).tolist()[:2]
+        [1096.91, 1181.96]
+        """
         from acttables.portfolios.projecting import cashflows
 
         return cashflows(policies, self._frame, **options)
 
-    def surplus(self, policies: "Policies", **options: Any) -> pd.DataFrame:
-        """A portfolio's profit by its sources, as `at.surplus` gives it."""
+    def surplus(self, policies: Policies, **options: Any) -> pd.DataFrame:
+        """A portfolio's profit by its sources, as `at.surplus` gives it.
+
+        >>> import pandas as pd
+        >>> book = pd.DataFrame({"age": [35, 47], "duration": [10, 5], "amount": 100_000})
+        >>> profits = ilt.act.surplus(book, plan="whole_life", earned=0.07)
+        >>> profits["interest"].round(2).tolist()[:2]
+        [172.97, 196.5]
+        """
         from acttables.portfolios.projecting import surplus
 
         return surplus(policies, self._frame, **options)
 
-    def sensitivity(self, policies: "Policies", **options: Any) -> "pd.Series[float]":
-        """A portfolio's reserve, duration and convexity, as `at.sensitivity` gives them."""
+    def sensitivity(self, policies: Policies, **options: Any) -> pd.Series[float]:
+        """A portfolio's reserve, duration and convexity, as `at.sensitivity` gives them.
+
+        >>> import pandas as pd
+        >>> book = pd.DataFrame({"age": [35, 47], "duration": [10, 5], "amount": 100_000})
+        >>> round(float(ilt.act.sensitivity(book, plan="whole_life")["reserve"]), 2)
+        14870.38
+        """
         from acttables.portfolios.projecting import sensitivity
 
         return sensitivity(policies, self._frame, **options)

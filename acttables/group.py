@@ -1,5 +1,7 @@
 """Values on any number of independent lives, which `Lives` has beside those on two."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,6 +12,7 @@ from acttables.arrays.checks import whole_number
 from acttables.errors import require
 from acttables.frames.calls import Call, Terms, benefit_terms, insurance_terms
 from acttables.frames.recognising import table_of
+from acttables.guidance.public import public
 from acttables.interest.rates.discount import Discount
 from acttables.interest.rates.time_value import Formula, Rate
 from acttables.limits import check_size
@@ -19,6 +22,7 @@ from acttables.values import benefits
 from acttables.vocabulary import Fractional, Numbers, Percents, Vary
 
 
+@public
 class Group:
     """`ages` has one age, or one array, for each life. The status lasts while `at_least` so many
     are alive: by default, all. With one table, there may be any number of lives on it.
@@ -59,7 +63,11 @@ class Group:
         i: Rate | None = None,
         fractional: Fractional | None = None,
     ) -> Values:
-        """An annuity of 1 a year while at least so many are alive."""
+        """An annuity of 1 a year while at least so many are alive.
+
+        >>> round(at.Lives(ilt).annuity([60, 65, 70], at_least=2), 4)
+        9.188
+        """
         terms = benefit_terms(n, defer, m, vary, 1, growth, due=due).plus(certain=certain)
         call, formula, terms = self._over(benefits.annuity, ages, at_least, terms, i, fractional)
         return self._with_rate(call).value(formula, terms)
@@ -79,7 +87,11 @@ class Group:
         i: Rate | None = None,
         fractional: Fractional | None = None,
     ) -> Values:
-        """An insurance of 1 on the death that leaves fewer than `at_least` alive."""
+        """An insurance of 1 on the death that leaves fewer than `at_least` alive.
+
+        >>> round(at.Lives(ilt).insurance([60, 65, 70], at_least=1), 5)
+        0.26643
+        """
         terms = insurance_terms(n, endowment, defer, m, vary, 1, growth, moment)
         call, formula, terms = self._over(benefits.insurance, ages, at_least, terms, i, fractional)
         return self._with_rate(call).value(formula, terms)

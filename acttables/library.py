@@ -1,5 +1,7 @@
 """Tables by name: those built in, one TOML file each, and the Society of Actuaries' collection."""
 
+from __future__ import annotations
+
 import os
 import re
 from collections.abc import Iterable
@@ -17,6 +19,7 @@ from acttables.files.paths import as_path
 from acttables.frames.basis import KEY, revised
 from acttables.frames.life.built_in import table_from
 from acttables.frames.life.making import as_radix
+from acttables.guidance.public import public
 from acttables.interest.rates.time_value import Rate
 from acttables.vocabulary import Fractional
 
@@ -27,7 +30,7 @@ MODELS = "models"
 
 
 @overload
-def load(name: Literal["standard-sickness-death"], *, i: Rate | None = ...) -> "MultiState": ...  # type: ignore[overload-overlap]
+def load(name: Literal["standard-sickness-death"], *, i: Rate | None = ...) -> MultiState: ...  # type: ignore[overload-overlap]
 @overload
 def load(
     name: str,
@@ -37,6 +40,7 @@ def load(
     radix: float | None = ...,
     **reading: Any,
 ) -> pd.DataFrame: ...
+@public
 def load(
     name: str,
     *,
@@ -44,7 +48,7 @@ def load(
     fractional: Fractional = "udd",
     radix: float | None = None,
     **reading: Any,
-) -> "pd.DataFrame | MultiState":
+) -> pd.DataFrame | MultiState:
     """A table by its name, as a DataFrame indexed by age; or a model, as a `MultiState`.
 
     Parameters
@@ -90,6 +94,7 @@ def load(
     return table.on(revised(table.basis, i, fractional)).frame()
 
 
+@public
 def catalog(words: str | Iterable[str] | None = None) -> pd.DataFrame:
     """The tables that `load` knows; with `words`, those whose title or keywords have them all.
 
@@ -144,7 +149,7 @@ def table_from_source(
     return table
 
 
-def _model(described: dict[str, Any], i: Rate | None) -> "MultiState":
+def _model(described: dict[str, Any], i: Rate | None) -> MultiState:
     from acttables.multi_state import MultiState
 
     forces = {

@@ -1,5 +1,7 @@
 """Two lives: the public names, each handing on to the mathematics."""
 
+from __future__ import annotations
+
 from typing import Any, Literal, Unpack, cast, overload
 
 import pandas as pd
@@ -15,6 +17,7 @@ from acttables.frames.calls import Call, Terms, benefit_terms, conversion_terms,
 from acttables.frames.keywords import Bases, Benefits, OneBasis, OneBenefit
 from acttables.frames.recognising import table_of
 from acttables.group import Group
+from acttables.guidance.public import public
 from acttables.interest.rates.discount import Discount
 from acttables.interest.rates.percent import read_rate
 from acttables.interest.rates.time_value import Formula, Rate
@@ -35,6 +38,7 @@ from acttables.vocabulary import (
 )
 
 
+@public
 class Lives(Group):
     """Two independent lives: x on the first table, and y on the second, or on the same one.
 
@@ -101,7 +105,11 @@ class Lives(Group):
         i: Rate | None = None,
         fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
-        """The probability that the status survives t years: tp_xy = tp_x · tp_y."""
+        """The probability that the status survives t years: tp_xy = tp_x · tp_y.
+
+        >>> round(at.Lives(ilt).p_xy(60, 70, 10), 5)
+        0.47806
+        """
         return self._call(x, y, i, fractional).probability(
             _over(benefits.survival), Terms({"t": t}).choosing(status=status)
         )
@@ -139,7 +147,11 @@ class Lives(Group):
         i: Rate | None = None,
         fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
-        """The probability that the status fails in the t years after `defer`."""
+        """The probability that the status fails in the t years after `defer`.
+
+        >>> round(at.Lives(ilt).q_xy(60, 70, 10), 5)
+        0.52194
+        """
         terms = Terms({"t": t, "defer": defer})
         return self._call(x, y, i, fractional).probability(
             _over(benefits.failure), terms.choosing(status=status)
@@ -178,7 +190,11 @@ class Lives(Group):
         i: Rate | None = None,
         fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
-        """The expected years that the status survives, within n."""
+        """The expected years that the status survives, within n.
+
+        >>> round(at.Lives(ilt).e_xy(60, 70, status="last"), 4)
+        20.7269
+        """
         terms = Terms({"n": as_term(n)}, {"complete": complete})
         return self._call(x, y, i, fractional).probability(
             _over(benefits.expectation), terms.choosing(status=status)
@@ -208,7 +224,11 @@ class Lives(Group):
         i: Rate | None = None,
         fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
-        """The pure endowment of 1 if the status survives n years: v^n np_xy."""
+        """The pure endowment of 1 if the status survives n years: v^n np_xy.
+
+        >>> round(at.Lives(ilt).E_xy(60, 70, 10), 5)
+        0.26694
+        """
         formula = _over(benefits.pure_endowment)
         return self._call(x, y, i, fractional).value(formula, Terms({"n": n}, {"status": status}))
 
@@ -256,7 +276,11 @@ class Lives(Group):
         i: Rate | None = None,
         fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
-        """An annuity of 1 a year while the status survives: a_xy = Σ v^k kp_xy."""
+        """An annuity of 1 a year while the status survives: a_xy = Σ v^k kp_xy.
+
+        >>> round(at.Lives(ilt).a_xy(60, 70, due=True), 4)
+        7.5563
+        """
         terms = benefit_terms(
             n, defer, m, vary, steps, growth, due=due, method=method, status=status
         )
@@ -305,7 +329,11 @@ class Lives(Group):
         i: Rate | None = None,
         fractional: OneOrMany[Fractional] | None = None,
     ) -> Values:
-        """An insurance of 1 when the status fails: A_xy = Σ v^(k+1) k|q_xy."""
+        """An insurance of 1 when the status fails: A_xy = Σ v^(k+1) k|q_xy.
+
+        >>> round(at.Lives(ilt).A_xy(60, 70), 5)
+        0.57228
+        """
         terms = insurance_terms(n, endowment, defer, m, vary, steps, growth, moment)
         terms = terms.choosing(status=status)
         return self._call(x, y, i, fractional).value(_over(benefits.insurance), terms)

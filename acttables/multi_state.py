@@ -1,5 +1,7 @@
 """Models of several states: the public names, each handing on to the mathematics."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Hashable, Mapping, Sequence
 from copy import copy
@@ -20,6 +22,7 @@ from acttables.frames.basis import KEY, basis_of, caption
 from acttables.frames.calls import Call, Terms, benefit_terms
 from acttables.frames.chains import Given, Matrices
 from acttables.frames.model import ModelTable
+from acttables.guidance.public import public
 from acttables.interest.rates.discount import Discount
 from acttables.interest.rates.time_value import Rate
 from acttables.limits import check_size
@@ -40,6 +43,7 @@ States: TypeAlias = str | Sequence[str]
 _PAIR = ("both", "first", "second", "dead")
 
 
+@public
 class MultiState:
     """A life that moves between states, at forces that go by its age.
 
@@ -152,7 +156,12 @@ class MultiState:
     def with_basis(
         self, *, i: Rate | None = None, method: Method | None = None, step: float | None = None
     ) -> Self:
-        """The same model at another rate of interest, or by another method."""
+        """The same model at another rate of interest, or by another method.
+
+        >>> model = at.load("standard-sickness-death", i=0.05)
+        >>> round(model.with_basis(i=0.03).a_x(55, 10, while_in="sick"), 4)
+        0.4551
+        """
         model = copy(self)
         model._table = self._table.by(method, step, i)
         return model
@@ -171,6 +180,10 @@ class MultiState:
         """The probability of being in the state `end` after t years, or in any of several.
 
         By default they are all that can be left. With `stay`, it is that of never leaving `start`.
+
+        >>> model = at.load("standard-sickness-death", i=0.05)
+        >>> round(model.p_x(55, 10, end="sick"), 5)
+        0.11685
         """
         ends, stays = self._marked(end), as_flag("stay", stay)
         require(not stays or end is None, "stay=True takes no end")
@@ -207,6 +220,10 @@ class MultiState:
 
         With a `deferred_period`, each stay in a state is paid only once it has lasted so long.
         `since` is how long the life has been in `start`. The rest are as on a life table.
+
+        >>> model = at.load("standard-sickness-death", i=0.05)
+        >>> round(model.a_x(55, 10, while_in="sick", m=12), 4)
+        0.3646
         """
         marked = self._marked(while_in)
 
@@ -247,6 +264,10 @@ class MultiState:
         """An insurance of 1 on every move `into` a state, paid at the end of its 1/m-th of a year.
 
         By default that is any state that cannot be left. `out_of` limits where the move is from.
+
+        >>> model = at.load("standard-sickness-death", i=0.05)
+        >>> round(model.A_x(55, into="dead"), 4)
+        0.3842
         """
         on = on_moves(self._table.chain, out_of, into)
 
@@ -267,7 +288,12 @@ class MultiState:
         method: Method | None = None,
         step: float | None = None,
     ) -> pd.DataFrame:
-        """The share of lives in each state, year by year from age x, for n years or to the end."""
+        """The share of lives in each state, year by year from age x, for n years or to the end.
+
+        >>> model = at.load("standard-sickness-death", i=0.05)
+        >>> model.table(55, n=2)["healthy"].round(4).tolist()
+        [1.0, 0.9824, 0.9633]
+        """
         lives = self._one(x, start)
         t = np.arange(1 + np.floor(self._years(lives, n, to_show=True) + 1e-9))
         shares = {
@@ -352,6 +378,9 @@ class MultiState:
 
         Each has the `time`, the `age`, the `state` that is entered, and the `years` spent in it
         within n.
+
+        >>> model = at.load("standard-sickness-death", i=0.05)
+        >>> paths = model.simulate(55, 10, size=1000, seed=1)
         """
         lives, count = self._one(x, start), whole_number("size", size, 1)
         check_size(count, "paths in one simulation")
@@ -367,16 +396,24 @@ class MultiState:
         return frame.sort_values("path", kind="stable", ignore_index=True)
 
     def plot(
-        self, x: float | None = None, start: str | None = None, *, ax: "Axes | None" = None
-    ) -> "Axes":
-        """A chart of the states' shares by age, of lives aged x: by default 20, or the youngest."""
+        self, x: float | None = None, start: str | None = None, *, ax: Axes | None = None
+    ) -> Axes:
+        """A chart of the states' shares by age, of lives aged x: by default 20, or the youngest.
+
+        >>> model = at.load("standard-sickness-death", i=0.05)
+        >>> axes = model.plot(50)
+        """
         from acttables.display.charts import plot
 
         first = float(np.ceil(self._table.chain.ages[0]))
         return plot(self.table((first or 20) if x is None else x, start), ax=ax)
 
-    def diagram(self, *, ax: "Axes | None" = None) -> "Axes":
-        """A box for each state, and an arrow for each move."""
+    def diagram(self, *, ax: Axes | None = None) -> Axes:
+        """A box for each state, and an arrow for each move.
+
+        >>> model = at.load("standard-sickness-death", i=0.05)
+        >>> axes = model.diagram()
+        """
         from acttables.display.states import diagram
 
         chain = self._table.chain

@@ -1,5 +1,7 @@
 """One policy, or an array of them, on one life or two. One in a model builds on it."""
 
+from __future__ import annotations
+
 import html
 import os
 from collections.abc import Callable, Mapping
@@ -28,11 +30,12 @@ from acttables.errors import choose, require, show, warn
 from acttables.frames.basis import KEY
 from acttables.frames.calls import Call, Terms, policy_terms
 from acttables.frames.recognising import table_of
+from acttables.guidance.public import public
 from acttables.interest.rates.discount import Discount
 from acttables.interest.rates.level import single_rate
 from acttables.interest.rates.time_value import Rate, TimeValue
 from acttables.mortality.life import Life
-from acttables.vocabulary import Fractional, Numbers, OneOrMany, ReserveMethod, State, Yearly
+from acttables.vocabulary import Every, Fractional, Numbers, OneOrMany, ReserveMethod, State, Yearly
 from acttables.wording.basis import Lines
 from acttables.wording.policy import assumptions_of, name_of, terms_of
 
@@ -59,6 +62,7 @@ class _TwoTables(Protocol):
     def _frames(self) -> tuple[pd.DataFrame, pd.DataFrame]: ...
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Policy:
     """A policy's terms, its basis and its premium, from `policy` on a table, `Lives` or a model.
@@ -97,6 +101,10 @@ class Policy:
 
         `method` is "prospective", "retrospective", "fpt" (full preliminary term), "zillmer" or
         "crvm" (the Commissioners Reserve Valuation Method).
+
+        >>> policy = ilt.act.policy(40, 3, plan="endowment", amount=1000)
+        >>> policy.reserve([1, 2]).round(2)
+        array([313.23, 646.1 ])
         """
         terms = self._at(state).plus(t=t).choosing(method=method)
         return self._reaching(t).value(reserves.reserve, terms)
@@ -106,6 +114,10 @@ class Policy:
 
         opening_reserve + premium - expenses - survival_benefit + interest - cost_of_insurance
         = reserve, and cost_of_insurance = qx · amount_at_risk.
+
+        >>> policy = ilt.act.policy(40, 3, plan="endowment", amount=1000)
+        >>> policy.schedule()["reserve"].round(2).tolist()
+        [313.23, 646.1, 1000.0]
         """
         columns, maturity = self._call.for_one(schedule, self._at(state))
         frame = pd.DataFrame(columns)
@@ -118,7 +130,12 @@ class Policy:
         return frame
 
     def loss(self, t: Numbers = 0, *, state: OneOrMany[State] | None = None) -> Loss:
-        """The insurer's loss at duration t, with its `mean`, `var`, `std`, `cdf` and `quantile`."""
+        """The insurer's loss at duration t, with its `mean`, `var`, `std`, `cdf` and `quantile`.
+
+        >>> policy = ilt.act.policy(40, 3, plan="endowment", amount=1000)
+        >>> round(policy.loss(1).std, 2)
+        18.2
+        """
         about = f"{self._name()}: loss" + f" at duration {show(t)}" * np.isscalar(t)
         return self._reaching(t).distribution(policy_loss, self._at(state).plus(t=t), about)
 
@@ -143,7 +160,12 @@ class Policy:
         *,
         extended_term: pd.DataFrame | _TwoTables | None = None,
     ) -> pd.DataFrame:
-        """As `nonforfeiture`, where the cash is a `share` of the reserve less a `charge`."""
+        """As `nonforfeiture`, where the cash is a `share` of the reserve less a `charge`.
+
+        >>> policy = ilt.act.policy(40, 3, plan="endowment", amount=1000)
+        >>> policy.surrender_values(0.9)["cash"].round(2).tolist()
+        [281.9, 581.49, 1000.0]
+        """
         years = float(np.ceil(self._parts[0].end))
         shares, charges = (
             by_year("share", share, most=1, years=years),
@@ -157,7 +179,7 @@ class Policy:
         earned: Yearly | TimeValue,
         mortality: Yearly | _TwoTables | None = None,
         expenses: Expenses | None = None,
-    ) -> "pd.Series[float]":
+    ) -> pd.Series[float]:
         """What has built up for each survivor by the end of each year, on the experience given.
 
         `mortality` is a table, or qx by policy year. What is left out is as the policy has it.
@@ -180,9 +202,9 @@ class Policy:
         surrender: Yearly | None = None,
         expenses: Expenses | None = None,
         before: float | Expenses = 0,
-        reserves: "Yearly | Policy | ReserveMethod | Literal['zeroised'] | None" = None,
-        every: Literal["year", "quarter", "month"] = "year",
-    ) -> "ProfitTest":
+        reserves: Yearly | Policy | ReserveMethod | Literal["zeroised"] | None = None,
+        every: Every = "year",
+    ) -> ProfitTest:
         """The profit of each period at this premium. What is left out is as the policy has it.
 
         Parameters
@@ -231,7 +253,7 @@ class Policy:
         )
 
     @property
-    def explain(self) -> "ExplainPolicy":
+    def explain(self) -> ExplainPolicy:
         """The working of the `premium()`, or of a `reserve(t)`."""
         from acttables.workings.explaining import ExplainPolicy
 
@@ -244,7 +266,7 @@ class Policy:
         i: Rate | None = None,
         fractional: Fractional | None = None,
         expenses: Expenses | None = None,
-    ) -> "Policy":
+    ) -> Policy:
         """The same policy at the same premium, on another table (or `Lives`), rate or expenses.
 
         >>> policy = ilt.act.policy(40, 20, plan="term", amount=100_000)
@@ -268,8 +290,12 @@ class Policy:
         changes = {"premium": self.premium} | ({} if expenses is None else {"expenses": expenses})
         return replace(self, _call=call, _arguments={**self._arguments, **changes})._checked()
 
-    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
-        """A chart of the reserve at each anniversary. It needs the extra "plot"."""
+    def plot(self, *, ax: Axes | None = None) -> Axes:
+        """A chart of the reserve at each anniversary. It needs the extra "plot".
+
+        >>> policy = ilt.act.policy(40, 3, plan="endowment", amount=1000)
+        >>> axes = policy.plot()
+        """
         from acttables.display.charts import plot
 
         return plot(self.schedule(), ax=ax)
@@ -325,7 +351,7 @@ class Policy:
     def _premium(self) -> float:
         return cast(float, self.premium)
 
-    def _with(self, **changes: float | Expenses | None) -> "Policy":
+    def _with(self, **changes: float | Expenses | None) -> Policy:
         return replace(self, _arguments={**self._arguments, "premium": self.premium, **changes})
 
     def _met(self, mortality: Yearly | _TwoTables | None) -> Insured:
@@ -336,7 +362,7 @@ class Policy:
             return self.on(cast(pd.DataFrame, mortality), i=self._call.interest())._parts[1]
         return life_with(by_year("mortality", mortality, most=1), *self._parts[:2])
 
-    def _held(self, given: "Yearly | Policy | None") -> Callable[[float], Reserves]:
+    def _held(self, given: Yearly | Policy | None) -> Callable[[float], Reserves]:
         """A profit test's reserves at any premium. Those on this policy's premium move with it."""
         if isinstance(given, str) and given.casefold() in ("zeroised", "zeroized"):
             return partial(_whatever_the_premium, zeroised)
@@ -400,7 +426,7 @@ class Policy:
         """Of all ages, where none was given, those that are still in the table at t."""
         return self._call.reaching(t) if self._arguments["x"] is None else self._call
 
-    def _checked(self) -> "Policy":
+    def _checked(self) -> Policy:
         _ = self.premium
         return self
 

@@ -1,5 +1,7 @@
 """A profit test's results: its frame, its measures, and the premium for a target."""
 
+from __future__ import annotations
+
 import html
 import os
 from collections.abc import Callable
@@ -17,6 +19,7 @@ from acttables.contracts.experience import PERIODS
 from acttables.contracts.profit import Assumed, Profits, Reserves, left_over, profits, zeroised
 from acttables.errors import ActTablesError, require
 from acttables.frames.basis import KEY
+from acttables.guidance.public import public
 from acttables.interest.flows.yields import irr, yields
 from acttables.interest.rates.percent import percent, read_rate
 
@@ -26,6 +29,7 @@ if TYPE_CHECKING:
 SOURCES = ("expected", "interest", "mortality", "lapses", "expenses")
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class ProfitTest:
     """What `policy.profit_test` gives. Its measures are all at the `hurdle` rate.
@@ -91,7 +95,7 @@ class ProfitTest:
         return float(self._profits.times[first[0]]) if first.size else None
 
     @property
-    def zeroised(self) -> "pd.Series[float]":
+    def zeroised(self) -> pd.Series[float]:
         """By period from 0, the least reserves with which no later period makes a loss."""
         held = profits(self._actual, self.premium, zeroised).columns["opening_reserve"][1:]
         return pd.Series(held, pd.RangeIndex(held.size, name=self._period), name="reserve")
@@ -107,7 +111,13 @@ class ProfitTest:
         return frame
 
     def premium_for(self, margin: float | str | None = None, *, npv: float | None = None) -> float:
-        """The yearly premium that gives this margin, or this NPV."""
+        """The yearly premium that gives this margin, or this NPV.
+
+        >>> policy = ilt.act.policy(40, 10, plan="term", amount=100_000, premium=500)
+        >>> test = policy.profit_test(0.06, 0.10, reserves=0, before=100)
+        >>> round(test.premium_for(0.05), 2)
+        387.05
+        """
         from scipy.optimize import root_scalar
 
         require((margin is None) != (npv is None), "give one target: margin= or npv=")
@@ -123,14 +133,24 @@ class ProfitTest:
         require(found.converged and found.root > 0, "no premium reaches that target")
         return float(found.root)
 
-    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
-        """A chart of the signature, and of the NPV to date."""
+    def plot(self, *, ax: Axes | None = None) -> Axes:
+        """A chart of the signature, and of the NPV to date.
+
+        >>> policy = ilt.act.policy(40, 10, plan="term", amount=100_000, premium=500)
+        >>> test = policy.profit_test(0.06, 0.10, reserves=0, before=100)
+        >>> axes = test.plot()
+        """
         from acttables.display.charts import plot
 
         return plot(self.frame, ax=ax)
 
     def to_excel(self, path: str | os.PathLike[str]) -> None:
-        """Write the test and its analysis of surplus, with the measures on the sheet Basis."""
+        """Write the test and its analysis of surplus, with the measures on the sheet Basis.
+
+        >>> policy = ilt.act.policy(40, 10, plan="term", amount=100_000, premium=500)
+        >>> test = policy.profit_test(0.06, 0.10, reserves=0, before=100)
+        >>> test.to_excel("profit.xlsx")
+        """
         from acttables.writing.save import ending_of, save
 
         save({"Profit test": self.frame, "Surplus": self.surplus}, ending_of(path, [".xlsx"])[0])

@@ -62,6 +62,7 @@ DayCount = Literal[
     "actual/actual",
     "actual/actual ISDA",
 ]
+Every = Literal["year", "quarter", "month"]
 AsAt = Literal["valuation", "issue"]
 AgeRule = Literal["last", "nearest", "next", "exact"]
 

@@ -13,7 +13,7 @@ import acttables as at
 PINNED = Path(__file__).with_name("public.txt")
 LAYERS = [
     {"errors", "data", "version"},
-    {"limits", "notation", "vocabulary"},
+    {"limits", "notation", "vocabulary", "guidance"},
     {"arrays"},
     {"interest", "mortality"},
     {"values"},

@@ -1,5 +1,7 @@
 """Finding a printed table in a file, working out its basis, and listing its misprints."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -20,6 +22,7 @@ from acttables.errors import require
 from acttables.files.grids.numerals import number
 from acttables.files.grids.opening import File, name_of, naming, sheets_of
 from acttables.files.grids.sheet import Sheet
+from acttables.guidance.public import public
 from acttables.interest.rates.level import single_rate
 from acttables.interest.rates.time_value import Rate
 from acttables.library import table_from_source
@@ -30,6 +33,7 @@ from acttables.reading.picking import labelled, picked
 from acttables.vocabulary import Pick
 
 
+@public
 def audit(
     path_or_frame: File,
     i: Rate | None = None,
@@ -40,9 +44,6 @@ def audit(
     """Check someone's life, select, service, factor or interest table, cell by cell.
 
     It works out the table's rate and conventions, and lists each cell that rounding cannot explain.
-    `i` is the rate that the table should be at, and `pick` is as in `read`: without it,
-    every table in the file is checked. `table` is the life table that it claims to rest on, or
-    its name or file: each figure by age is then worked out again from that.
 
     Examples
     --------

@@ -1,5 +1,7 @@
 """What an audit found."""
 
+from __future__ import annotations
+
 import html
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,12 +11,14 @@ import numpy as np
 import pandas as pd
 
 from acttables.errors import ActTablesError, show
+from acttables.guidance.public import public
 from acttables.interest.rates.percent import percent
 from acttables.reading.finding.blocks import Block, Column
 
 Finding = tuple[float, str, float, float]
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Audit:
     """An audit's report.

@@ -1,5 +1,7 @@
 """Reversionary bonuses."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import Literal
@@ -13,6 +15,7 @@ from acttables.arrays.snapping import ceil, floor
 from acttables.contracts.items import Item
 from acttables.contracts.patterns import shaped
 from acttables.errors import choose, require
+from acttables.guidance.public import public
 from acttables.interest.annuities.varying import Amounts
 from acttables.interest.rates.exponentials import exprel
 from acttables.interest.rates.percent import read_rate
@@ -20,6 +23,7 @@ from acttables.values.summation import Lump
 from acttables.vocabulary import Numbers
 
 
+@public
 @dataclass(frozen=True)
 class Bonus:
     """What is added to a benefit at the "end" of each year, or `when` it is the "start".
@@ -46,7 +50,11 @@ class Bonus:
         object.__setattr__(self, "when", choose("when", self.when, ("end", "start")))
 
     def declared(self, count: Numbers) -> Values:
-        """The sum of so many years' bonuses, for each 1 of the amount."""
+        """The sum of so many years' bonuses, for each 1 of the amount.
+
+        >>> round(float(at.Bonus(0.03, on_bonus=0.03).declared(2)), 4)
+        0.0609
+        """
         return elementwise(self._after, {"count": count})
 
     def _after(self, count: Real) -> Real:

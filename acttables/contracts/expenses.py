@@ -1,13 +1,17 @@
 """A policy's expenses."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, fields
 
 from acttables.arrays.arguments import as_flag, as_float
 from acttables.arrays.checks import not_negative
 from acttables.errors import ActTablesError, require, show, warn
+from acttables.guidance.public import public
 from acttables.interest.rates.percent import read_rate
 
 
+@public
 @dataclass(frozen=True)
 class Expenses:
     """What it costs to write and keep a policy. With it, premiums and reserves are gross.

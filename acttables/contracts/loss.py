@@ -1,5 +1,7 @@
 """The insurer's loss on a policy, and the present value of an annuity, as random variables."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -17,6 +19,7 @@ from acttables.contracts.items import Item
 from acttables.contracts.reserves import check_duration, premium_charged
 from acttables.contracts.two_lives import Couple, Cover
 from acttables.errors import require
+from acttables.guidance.public import public
 from acttables.interest.rates.discount import Discount, v
 from acttables.limits import check_size
 from acttables.mortality.joint import LastSurvivor
@@ -29,6 +32,7 @@ from acttables.values.two_deaths import Role, by_both_deaths
 from acttables.vocabulary import Argument, Numbers, Seed
 
 
+@public
 class Loss:
     """The distribution of a present value, or of one for each of an array of policies.
 
@@ -72,11 +76,21 @@ class Loss:
         return self._each(lambda distribution, _: distribution.var**0.5)
 
     def cdf(self, value: Numbers) -> Values:
-        """The probability of `value` or less."""
+        """The probability of `value` or less.
+
+        >>> loss = ilt.act.loss(40, amount=1000)
+        >>> round(loss.cdf(0), 4)
+        0.6868
+        """
         return self._each(lambda distribution, levels: distribution.cdf(levels), value=value)
 
     def quantile(self, p: Numbers) -> Values:
-        """The least value whose cdf is `p` or more."""
+        """The least value whose cdf is `p` or more.
+
+        >>> loss = ilt.act.loss(40, amount=1000)
+        >>> round(loss.quantile(0.95), 2)
+        400.21
+        """
 
         def checked(distribution: Distribution | Simulated, share: Floats) -> Floats:
             require((share >= 0) & (share <= 1), "p must lie between 0 and 1, not {p}", p=share)
@@ -86,8 +100,13 @@ class Loss:
 
     def percentiles(
         self, percents: Sequence[float] = (0.5, 5, 25, 50, 75, 95, 99, 99.5)
-    ) -> "pd.Series[float]":
-        """Of one loss, its `quantile` at each of the percents."""
+    ) -> pd.Series[float]:
+        """Of one loss, its `quantile` at each of the percents.
+
+        >>> loss = ilt.act.loss(40, amount=1000)
+        >>> loss.percentiles([50, 99]).round(2).tolist()
+        [-62.1, 752.1]
+        """
         require(not self._arguments.shape, "percentiles are of one loss: for several, use quantile")
         index = pd.Index(np.atleast_1d(percents), dtype=float, name="percent")
         return pd.Series(self.quantile(index.to_numpy() / 100), index, name="loss")

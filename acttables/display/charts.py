@@ -1,5 +1,7 @@
 """Charts, on matplotlib."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
@@ -16,6 +18,7 @@ from acttables.files.stamps import LIVES
 from acttables.frames.basis import Basis, basis_of, caption, grounds
 from acttables.frames.editing import with_basis
 from acttables.frames.select.table import label as label_of
+from acttables.guidance.public import public
 from acttables.interest.rates.curve import Curve
 from acttables.wording.columns import meaning
 
@@ -35,16 +38,17 @@ Tables = pd.DataFrame | Sequence[pd.DataFrame] | Mapping[str, pd.DataFrame]
 class Drawable(Protocol):
     """A result that draws itself."""
 
-    def plot(self, *, ax: "Axes | None" = None) -> "Axes": ...
+    def plot(self, *, ax: Axes | None = None) -> Axes: ...
 
 
+@public
 def plot(
     what: Tables | Loss | Curve | Drawable,
     column: str | None = None,
     *,
-    ax: "Axes | None" = None,
+    ax: Axes | None = None,
     log: bool | None = None,
-) -> "Axes":
+) -> Axes:
     """A chart, on `ax` or on new axes. It needs the extra "plot".
 
     Parameters
@@ -81,7 +85,7 @@ def plot(
     return axes
 
 
-def plot_fractional(frame: pd.DataFrame, x: float, what: str, ax: "Axes | None") -> "Axes":
+def plot_fractional(frame: pd.DataFrame, x: float, what: str, ax: Axes | None) -> Axes:
     age, is_force = whole_number("x", x), choose("chart", what, ("survival", "force")) == "force"
     t, act = np.linspace(0, 1 - 1e-6, 101), frame.act
     curves = {
@@ -101,7 +105,7 @@ def plot_fractional(frame: pd.DataFrame, x: float, what: str, ax: "Axes | None")
     )
 
 
-def _columns(tables: Tables, column: str, ax: "Axes | None", log: bool | None) -> "Axes":
+def _columns(tables: Tables, column: str, ax: Axes | None, log: bool | None) -> Axes:
     frames: Any = [tables] if isinstance(tables, pd.DataFrame) else tables
     require(np.iterable(frames), _TAKES)
     named = dict(frames) if isinstance(frames, Mapping) else dict(enumerate(frames))
@@ -149,7 +153,7 @@ def _by_generation(frame: pd.DataFrame, column: str, year: int | None) -> pd.Dat
     return frame[[now, *later]].set_axis(["qx", *later], axis="columns")
 
 
-def _parts(table: pd.DataFrame, basis: Basis) -> "list[tuple[str, pd.Series[float]]]":
+def _parts(table: pd.DataFrame, basis: Basis) -> list[tuple[str, pd.Series[float]]]:
     """The rates inside a select or a decrement table, each at the age attained."""
     if basis.get("kind") == "generational":
         return [(str(year), table[year]) for year in table.columns[1:]]
@@ -165,7 +169,7 @@ def _parts(table: pd.DataFrame, basis: Basis) -> "list[tuple[str, pd.Series[floa
     return [("Ultimate", table["qx"]), *select] if select else []
 
 
-def _chart_of(frame: pd.DataFrame) -> "Callable[[pd.DataFrame, Axes | None], Axes] | None":
+def _chart_of(frame: pd.DataFrame) -> Callable[[pd.DataFrame, Axes | None], Axes] | None:
     charts = {
         ("signature", "npv_to_date"): _signature,
         ("opening_reserve", "qx"): _reserve,
@@ -180,7 +184,7 @@ def _chart_of(frame: pd.DataFrame) -> "Callable[[pd.DataFrame, Axes | None], Axe
     )
 
 
-def _reserve(years: pd.DataFrame, ax: "Axes | None") -> "Axes":
+def _reserve(years: pd.DataFrame, ax: Axes | None) -> Axes:
     axes = new_axes(ax)
     durations = [years.index[0] - 1, *years.index]
     values = [years["opening_reserve"].iloc[0], *years["reserve"]]
@@ -193,7 +197,7 @@ def _reserve(years: pd.DataFrame, ax: "Axes | None") -> "Axes":
     return labelled(axes, title, _grounds(years), "Duration in years", "Reserve")
 
 
-def _rates(rates: pd.DataFrame, ax: "Axes | None") -> "Axes":
+def _rates(rates: pd.DataFrame, ax: Axes | None) -> Axes:
     axes, basis = new_axes(ax), basis_of(rates)
     for name in rates.columns[:: -(-rates.shape[1] // 6)]:
         axes.plot(rates.index, rates[name], label=f"{rates.columns.name or ''} {name}".strip())
@@ -202,7 +206,7 @@ def _rates(rates: pd.DataFrame, ax: "Axes | None") -> "Axes":
     return labelled(axes, basis.get("content", "Rates"), basis.get("name", ""), axis, "Rate")
 
 
-def _curve(curve: Curve, ax: "Axes | None") -> "Axes":
+def _curve(curve: Curve, ax: Axes | None) -> Axes:
     """To a little beyond its last term. The forward rate is the force, as a yearly rate."""
     shape = curve._shape
     last = min(1.2 * shape.last_term, 150.0) if shape.last_term < np.inf else 50.0
@@ -214,7 +218,7 @@ def _curve(curve: Curve, ax: "Axes | None") -> "Axes":
     return labelled(axes, "Yield curve", repr(curve), "Term in years", "Effective yearly rate")
 
 
-def _signature(test: pd.DataFrame, ax: "Axes | None") -> "Axes":
+def _signature(test: pd.DataFrame, ax: Axes | None) -> Axes:
     axes = new_axes(ax)
     axes.bar(
         test.index, test["signature"], 0.8 if len(test) < 61 else 1.0, label="Profit signature"
@@ -232,7 +236,7 @@ def _signature(test: pd.DataFrame, ax: "Axes | None") -> "Axes":
     )
 
 
-def _cash_values(years: pd.DataFrame, ax: "Axes | None") -> "Axes":
+def _cash_values(years: pd.DataFrame, ax: Axes | None) -> Axes:
     axes = new_axes(ax)
     axes.plot(years.index, years["cash"], label="Cash")
     axes.plot(years.index, years["paid_up"], "--", label="Paid-up amount")
@@ -242,7 +246,7 @@ def _cash_values(years: pd.DataFrame, ax: "Axes | None") -> "Axes":
     )
 
 
-def _loan(loan: pd.DataFrame, ax: "Axes | None") -> "Axes":
+def _loan(loan: pd.DataFrame, ax: Axes | None) -> Axes:
     require(loan.index.nlevels == 1, "a chart is of one loan: take it with .loc")
     axes, width = new_axes(ax), 0.8 if len(loan) < 61 else 1.0
     axes.bar(loan.index, loan["interest"], width, label="Interest")
@@ -271,7 +275,7 @@ def _loan(loan: pd.DataFrame, ax: "Axes | None") -> "Axes":
     )
 
 
-def _cash_flows(flows: pd.DataFrame, ax: "Axes | None") -> "Axes":
+def _cash_flows(flows: pd.DataFrame, ax: Axes | None) -> Axes:
     axes, outgo, width = new_axes(ax), -flows["benefits"], 0.8 if len(flows) < 61 else 1.0
     axes.bar(flows.index, flows["premiums"], width, label="Premiums")
     axes.bar(flows.index, outgo, width, label="Benefits")
@@ -291,7 +295,7 @@ def _cash_flows(flows: pd.DataFrame, ax: "Axes | None") -> "Axes":
     )
 
 
-def _distribution(loss: Loss, ax: "Axes | None") -> "Axes":
+def _distribution(loss: Loss, ax: Axes | None) -> Axes:
     require(isinstance(loss.mean, float), "a chart is of one policy's loss")
     low, high = np.asarray(loss.quantile([1e-4, 1 - 1e-4]))
     margin = 0.03 * (high - low) or 1.0

@@ -1,5 +1,7 @@
 """Forecasts of mortality, their limits, and the generational table that they make."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, Unpack, get_args
 
@@ -17,6 +19,7 @@ from acttables.experience.observed_rows import Choosing
 from acttables.experience.studies.study import as_share
 from acttables.frames.basis import KEY, revised
 from acttables.frames.generational.table import GenerationalTable
+from acttables.guidance.public import public
 from acttables.interest.rates.percent import percent
 from acttables.interest.rates.time_value import Rate
 from acttables.limits import check_size
@@ -38,15 +41,16 @@ _NAMES = {
 _FEWEST_YEARS = 3
 
 
+@public
 def forecast(
-    data: "Data | None" = None,
+    data: Data | None = None,
     model: Model = "lee_carter",
     to: int | None = None,
     jump_off: Literal["fitted", "actual"] = "fitted",
     *,
     confidence: float | str = 0.95,
     **choosing: Unpack[Choosing],
-) -> "Forecast":
+) -> Forecast:
     """A model of deaths by age and year, carried forward as a random walk with drift.
 
     Parameters
@@ -63,8 +67,6 @@ def forecast(
         Whether the future starts from the last year's "fitted" rates or its "actual" ones.
     confidence
         That of the limits, which allow for the future steps of k alone.
-    choosing
-        As in `graduate`: `ages=(55, 89)`, `years`, `sex` and the rest.
 
     Examples
     --------
@@ -99,6 +101,7 @@ def forecast(
     return Forecast(name, int(last), as_share("confidence", confidence), seen, trend, jump)
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Forecast:
     """What `forecast` gives. Its frames have ages down, and the data's years and later across."""
@@ -171,7 +174,15 @@ class Forecast:
         return scale
 
     def simulate(self, size: int, seed: Seed = None) -> Floats:
-        """So many futures, along a first axis, each shaped as `rates`."""
+        """So many futures, along a first axis, each shaped as `rates`.
+
+        >>> import pandas as pd
+        >>> data = pd.DataFrame({"age": [70, 80] * 3, "year": [2020, 2020, 2021, 2021, 2022, 2022]})
+        >>> data["deaths"], data["exposure"] = [200, 600, 190, 580, 185, 575], 10_000
+        >>> future = at.forecast(data, "cbd", to=2030)
+        >>> len(future.simulate(100, seed=1))
+        100
+        """
         count = whole_number("size", size, 1)
         check_size(count * len(self._years) * len(self._trend.a), "values in one simulation")
         return self._rates(self._trend.simulated(self._ahead, count, np.random.default_rng(seed)))
@@ -190,6 +201,13 @@ class Forecast:
 
         It follows the central path as far as its lives need, or other `rates`, such as `lower` or
         one simulated future. The old ages are closed as a graduation's are.
+
+        >>> import pandas as pd
+        >>> data = pd.DataFrame({"age": [70, 80] * 3, "year": [2020, 2020, 2021, 2021, 2022, 2022]})
+        >>> data["deaths"], data["exposure"] = [200, 600, 190, 580, 185, 575], 10_000
+        >>> future = at.forecast(data, "cbd", to=2030)
+        >>> round(future.table(2025, i=0.04).act.a_x(70), 2)
+        10.88
         """
         ages, first = self._seen.axes[0], int(self._years[0])
         now = None if year is None else whole_number("year", year)
@@ -216,8 +234,15 @@ class Forecast:
         }
         return GenerationalTable.of(grid, revised(basis, i, fractional)).frame()
 
-    def plot(self, ages: Numbers | None = None, *, ax: "Axes | None" = None) -> "Axes":
-        """A fan chart at some ages: crude rates, the fit, and the middle 50%, 80% and 95%."""
+    def plot(self, ages: Numbers | None = None, *, ax: Axes | None = None) -> Axes:
+        """A fan chart at some ages: crude rates, the fit, and the middle 50%, 80% and 95%.
+
+        >>> import pandas as pd
+        >>> data = pd.DataFrame({"age": [70, 80] * 3, "year": [2020, 2020, 2021, 2021, 2022, 2022]})
+        >>> data["deaths"], data["exposure"] = [200, 600, 190, 580, 185, 575], 10_000
+        >>> future = at.forecast(data, "cbd", to=2030)
+        >>> axes = future.plot([70, 80])
+        """
         from acttables.display.experience import fan
 
         every = self._seen.axes[0]
@@ -251,7 +276,7 @@ class Forecast:
         return self.to - int(self._seen.axes[1][-1])
 
     @property
-    def _years(self) -> "pd.Index[int]":
+    def _years(self) -> pd.Index[int]:
         return pd.Index(np.arange(self._seen.axes[1][0], self.to + 1), name="year")
 
     def _rates(self, k: Floats, shift: Floats | float = 0.0) -> Floats:

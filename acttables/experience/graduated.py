@@ -1,5 +1,7 @@
 """A graduation: its rates, its tests, and the table that it makes."""
 
+from __future__ import annotations
+
 import html
 import os
 from dataclasses import dataclass, field
@@ -16,6 +18,7 @@ from acttables.experience.observed import Observed
 from acttables.frames.basis import KEY, revised, title
 from acttables.frames.life.making import life_table
 from acttables.frames.life.table import Table
+from acttables.guidance.public import public
 from acttables.interest.rates.time_value import Rate
 from acttables.limits import check_size
 from acttables.mortality.closing import closed, closing_name, logistic_tail
@@ -30,6 +33,7 @@ LAST_AGE = 120
 _Z = 1.959963984540054
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Graduation:
     """What `graduate` gives.
@@ -113,6 +117,11 @@ class Graduation:
         A law goes on by itself, and a standard's other ages keep the ratio at the nearer end.
         Other rates are continued to `last_age`, 120, with the odds of death growing as over the
         last 15 ages. Or `close` is as in `life_table`.
+
+        >>> data = {"age": [70, 71, 72, 73], "deaths": [20, 25, 23, 30], "exposure": 1000}
+        >>> fit = at.graduate(data, at.Gompertz)
+        >>> round(fit.table(i=0.04).act.a_x(70), 2)
+        9.76
         """
         ages, m = self._seen.axes[0], self._by_age({"year": year, "duration": duration})
         first, terms = int(ages[0]), self._terms()
@@ -146,9 +155,14 @@ class Graduation:
         return Table(rates, basis | record).frame()
 
     def plot(
-        self, what: Literal["rates", "residuals"] = "rates", *, ax: "Axes | None" = None
-    ) -> "Axes":
-        """Crude against graduated rates with their limits, or each age's deviation."""
+        self, what: Literal["rates", "residuals"] = "rates", *, ax: Axes | None = None
+    ) -> Axes:
+        """Crude against graduated rates with their limits, or each age's deviation.
+
+        >>> data = {"age": [70, 71, 72, 73], "deaths": [20, 25, 23, 30], "exposure": 1000}
+        >>> fit = at.graduate(data, at.Gompertz)
+        >>> axes = fit.plot("residuals")
+        """
         from acttables.display import experience
 
         is_rates = choose("chart", what, ("rates", "residuals")) == "rates"
@@ -156,7 +170,12 @@ class Graduation:
         return draw(self.frame, self.method, ax)
 
     def to_excel(self, path: str | os.PathLike[str]) -> None:
-        """Write the rates, the tests and any parameters."""
+        """Write the rates, the tests and any parameters.
+
+        >>> data = {"age": [70, 71, 72, 73], "deaths": [20, 25, 23, 30], "exposure": 1000}
+        >>> fit = at.graduate(data, at.Gompertz)
+        >>> fit.to_excel("graduation.xlsx")
+        """
         from acttables.writing.save import ending_of, save
 
         save(self._sheets(), ending_of(path, [".xlsx"])[0])

@@ -1,5 +1,7 @@
 """Graduation: smooth rates from deaths and exposures, by each method."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Literal, Unpack
 
@@ -19,6 +21,7 @@ from acttables.experience.observed_rows import Choosing
 from acttables.frames.basis import caption, title
 from acttables.frames.life.table import Table
 from acttables.frames.recognising import table_of
+from acttables.guidance.public import public
 from acttables.mortality.laws import LAWS, Law
 
 Method = Literal["whittaker", "multiple", "linear"] | type[Law] | pd.DataFrame
@@ -26,8 +29,9 @@ Method = Literal["whittaker", "multiple", "linear"] | type[Law] | pd.DataFrame
 _ALSO = {"whittaker_henderson": "whittaker", "standard": "multiple", "reference": "multiple"}
 
 
+@public
 def graduate(
-    data: "Data | None" = None,
+    data: Data | None = None,
     method: Method = "whittaker",
     smoothing: float | Sequence[float] | Literal["reml"] | None = None,
     order: int | Sequence[int] = 2,
@@ -35,7 +39,7 @@ def graduate(
     standard: pd.DataFrame | None = None,
     likelihood: Literal["poisson", "gaussian"] = "poisson",
     **choosing: Unpack[Choosing],
-) -> "Graduation":
+) -> Graduation:
     """Smooth central rates, from deaths and central exposures.
 
     Parameters
@@ -51,9 +55,6 @@ def graduate(
         and "gaussian" to fit the log crude rates by least squares. Two axes take a pair.
     standard
         A life table. With "whittaker", it is the ratio to its rates that is smoothed.
-    choosing
-        `ages=(first, last)`, which may go beyond the data; `years` or `year`; `sex`; `deaths` and
-        `exposure`, where they are apart; and `columns`, `ignore`, `sheet` and `encoding`.
 
     Examples
     --------

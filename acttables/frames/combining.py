@@ -1,5 +1,7 @@
 """One table from several: blended at each age, or spliced at one."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from typing import Any, cast
 
@@ -16,6 +18,7 @@ from acttables.frames.generational.table import GenerationalTable
 from acttables.frames.life.table import Table
 from acttables.frames.recognising import table_of
 from acttables.frames.select.table import SelectTable
+from acttables.guidance.public import public
 from acttables.interest.rates.percent import read_rate
 from acttables.interest.rates.time_value import Rate
 from acttables.mortality.decrements import Decrements
@@ -26,6 +29,7 @@ from acttables.mortality.select import Selection
 from acttables.vocabulary import Fractional, Percents
 
 
+@public
 def blend(
     tables: Iterable[pd.DataFrame],
     weights: Percents | None = None,
@@ -96,6 +100,7 @@ def blend(
     return _finished(Table(rates, basis))
 
 
+@public
 def splice(
     first: pd.DataFrame,
     second: pd.DataFrame,

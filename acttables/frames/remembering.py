@@ -10,6 +10,7 @@ import numpy as np
 from acttables.arrays import Values
 from acttables.errors import ActTablesError
 from acttables.frames.recognising import table_of
+from acttables.guidance.public import guided
 
 Method = TypeVar("Method", bound=Callable[..., Values])
 
@@ -23,6 +24,8 @@ def _may_warn(named: dict[str, Any]) -> bool:
 
 def remembered(method: Method) -> Method:
     """For the accessor's methods. Answers are kept with the table, which an edit replaces."""
+
+    method = guided(method)  # inside, so that an answer that is remembered pays nothing for it
 
     @wraps(method)
     def answer(self: Any, *given: Any, **named: Any) -> Values:

@@ -1,5 +1,7 @@
 """Laws of mortality: a force given by a formula."""
 
+from __future__ import annotations
+
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -13,6 +15,7 @@ from acttables.arrays.arguments import as_float
 from acttables.arrays.checks import not_negative, positive
 from acttables.arrays.snapping import NEAR, floor
 from acttables.errors import ActTablesError, choose, require, show
+from acttables.guidance.public import public
 from acttables.limits import LIMITS
 
 LONGEST = LIMITS["ages in a table"]
@@ -22,6 +25,7 @@ NEGLIGIBLE = 1e-40
 """A law's table ends when no more than this share of its lives is left."""
 
 
+@public
 @dataclass(frozen=True)
 class Law(ABC):
     """A law of mortality. Pass one to `life_table` to make its table."""
@@ -36,13 +40,22 @@ class Law(ABC):
 
     @abstractmethod
     def force(self, x: Real) -> Real:
-        """μ at age x."""
+        """μ at age x.
+
+        >>> round(float(at.Gompertz(0.00005, 1.1).force(60)), 6)
+        0.015224
+        """
 
     @abstractmethod
     def hazard(self, x: Real, t: Real) -> Real:
-        """The integral of μ from age x to age x + t."""
+        """The integral of μ from age x to age x + t.
+
+        >>> round(float(at.Gompertz(0.00005, 1.1).hazard(60, 10)), 6)
+        0.254572
+        """
 
 
+@public
 @dataclass(frozen=True)
 class DeMoivre(Law):
     """Deaths spread evenly up to the whole age ω: μ = 1/(ω - x).
@@ -67,6 +80,7 @@ class DeMoivre(Law):
         return np.where(np.equal(t, 0), 0.0, -np.log1p(-np.minimum(t * self.force(x), 1.0)))
 
 
+@public
 @dataclass(frozen=True)
 class ConstantForce(Law):
     """The same force μ at every age.
@@ -88,6 +102,7 @@ class ConstantForce(Law):
         return self.force(x) * t
 
 
+@public
 @dataclass(frozen=True)
 class Gompertz(Law):
     """A force that grows geometrically: μ = B c^x.
@@ -110,6 +125,7 @@ class Gompertz(Law):
         return np.asarray(self.force(x) * np.expm1(t * math.log(self.c)) / math.log(self.c))
 
 
+@public
 @dataclass(frozen=True)
 class Makeham(Law):
     """Gompertz's law plus a constant: μ = A + B c^x.
@@ -132,6 +148,7 @@ class Makeham(Law):
         return self.A * t + Gompertz(self.B, self.c).hazard(x, t)
 
 
+@public
 @dataclass(frozen=True)
 class Weibull(Law):
     """A force that grows as a power of age: μ = k x^n.
@@ -157,6 +174,7 @@ class Weibull(Law):
         return np.asarray(self.k / power * np.where(np.equal(x, 0), np.power(t, power), rise))
 
 
+@public
 @dataclass(frozen=True)
 class Beard(Law):
     """Gompertz's law, levelling off at 1/K: μ = B c^x / (1 + K B c^x).
@@ -181,6 +199,7 @@ class Beard(Law):
         return np.asarray((np.log1p(self.K * rise) / self.K if self.K else rise) / math.log(self.c))
 
 
+@public
 @dataclass(frozen=True)
 class Kannisto(Law):
     """Gompertz's law, levelling off at 1: μ = B c^x / (1 + B c^x).
@@ -202,6 +221,7 @@ class Kannisto(Law):
         return Beard(self.B, self.c, 1.0).hazard(x, t)
 
 
+@public
 @dataclass(frozen=True)
 class HeligmanPollard(Law):
     """Childhood, an accident hump and old age: q/p = A^((x + B)^C) + D e^(-E ln²(x/F)) + G H^x.

@@ -1,8 +1,10 @@
 """A book's expected cash flows, and how its reserve moves with interest."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import partial
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,6 +15,7 @@ from acttables.contracts.expenses import Expenses
 from acttables.contracts.experience import PERIODS, Experience, period_name
 from acttables.errors import require
 from acttables.frames.basis import KEY
+from acttables.guidance.public import public
 from acttables.interest.rates.discount import Discount, Flat
 from acttables.interest.rates.time_value import TimeValue
 from acttables.portfolios import projection
@@ -23,7 +26,7 @@ from acttables.portfolios.mapping import Day
 from acttables.portfolios.own_lapses import OwnLapses, by_policy, goes_by_year
 from acttables.portfolios.valuation import Headings, Keyword, Policies, ProductTerms, Valuation
 from acttables.profit_test import SOURCES, by_source
-from acttables.vocabulary import AgeRule, AsAt, Fractional, Yearly
+from acttables.vocabulary import AgeRule, AsAt, Every, Fractional, Yearly
 from acttables.wording.policy import assumptions_of
 
 _STEP = 5e-4
@@ -41,11 +44,12 @@ class _Given(NamedTuple):
     new_business: bool = False
 
 
+@public
 def cashflows(
     policies: Policies,
     tables: Tables,
     *,
-    every: Literal["year", "quarter", "month"] = "year",
+    every: Every = "year",
     lapse: Yearly | None = None,
     surrender: Yearly | None = None,
     earned: Yearly | TimeValue | None = None,
@@ -74,21 +78,9 @@ def cashflows(
 
     `every` is "year", "quarter" or "month", counted from the valuation. `present_value` is that of
     the period's outgo less its premiums, each from its own date, so its sum is the total reserve.
-    A claim belongs to the period of death, and a maturity to the period that it ends. The other
-    arguments are those of `value`, but for these. With any of them there are also `surrenders`,
-    the number `in_force` at each period's start, its reserves, its `interest` and its `profit`.
-
-    Parameters
-    ----------
-    lapse, surrender
-        By policy year: the yearly share of survivors who leave, and what each is paid. That is
-        money, or a share of the reserve written as "90%". For each policy's own, give a column
-        of the policies, or its heading.
-    earned, mortality, actual_expenses
-        What is experienced: interest by future year, tables and an `Expenses`. Reserves stay on
-        `tables`, `i` and `expenses`.
-    new_business
-        Whether a negative duration, or a later date of issue, is a policy still to be sold.
+    A claim belongs to the period of death, and a maturity to the period that it ends. With
+    `lapse`, `earned` or any other experience there are also `surrenders`, the number `in_force` at
+    each period's start, its reserves, its `interest` and its `profit`.
 
     Examples
     --------
@@ -135,11 +127,12 @@ def cashflows(
     return frame
 
 
+@public
 def surplus(
     policies: Policies,
     tables: Tables,
     *,
-    every: Literal["year", "quarter", "month"] = "year",
+    every: Every = "year",
     **options: Any,
 ) -> pd.DataFrame:
     """Each period's `profit`, as the sum of its sources. The arguments are those of `cashflows`.
@@ -218,7 +211,8 @@ def _by_period(
     return frame
 
 
-def sensitivity(policies: Policies, tables: Tables, **options: Any) -> "pd.Series[float]":
+@public
+def sensitivity(policies: Policies, tables: Tables, **options: Any) -> pd.Series[float]:
     """A book's total `reserve`, with its `duration`, `modified_duration` and `convexity`.
 
     The premiums stay fixed while interest moves. With V the reserve, the duration is Macaulay's,
@@ -264,7 +258,7 @@ def derivatives(book: Book) -> Floats:
     return np.asarray(each[:, is_good] @ book.count[is_good])
 
 
-def measures_of(sums: Floats) -> "pd.Series[float]":
+def measures_of(sums: Floats) -> pd.Series[float]:
     """The ratios are NaN for a book with no reserve."""
     ratios = sums[1:] / sums[0] if sums[0] else [np.nan] * 3
     return pd.Series([sums[0], *ratios], ["reserve", "duration", "modified_duration", "convexity"])

@@ -1,5 +1,7 @@
 """The distribution of a whole book's loss, by simulating every life in it."""
 
+from __future__ import annotations
+
 from functools import partial
 from typing import Any
 
@@ -14,6 +16,7 @@ from acttables.contracts.loss import Loss
 from acttables.contracts.simulation import losses
 from acttables.errors import require
 from acttables.frames.basis import grounds
+from acttables.guidance.public import public
 from acttables.interest.rates.discount import Discount
 from acttables.limits import check_size
 from acttables.mortality.life import Life
@@ -28,6 +31,7 @@ from acttables.vocabulary import Seed
 _LIVES = 2**18
 
 
+@public
 def simulate(
     policies: Policies, tables: Tables, size: int = 1000, seed: Seed = None, **options: Any
 ) -> Loss:

@@ -1,5 +1,7 @@
 """Premiums and reserves for a book of policies."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Mapping
 from functools import partial
 from typing import Any, Literal
@@ -11,6 +13,7 @@ from acttables.arrays import Floats
 from acttables.contracts.expenses import Expenses
 from acttables.errors import choose, warn
 from acttables.frames.basis import KEY
+from acttables.guidance.public import public
 from acttables.portfolios.basis import Rate, Tables
 from acttables.portfolios.book import Book
 from acttables.portfolios.cells import is_blank
@@ -22,6 +25,7 @@ from acttables.portfolios.valuation import Headings, Keyword, Policies, ProductT
 from acttables.vocabulary import AgeRule, AsAt, Fractional, ReserveMethod
 
 
+@public
 def value(
     policies: Policies,
     tables: Tables,
@@ -48,42 +52,8 @@ def value(
 ) -> Any:
     """The yearly `premium` and the `reserve` of each policy, as a frame with the policies' index.
 
-    Parameters
-    ----------
-    policies
-        A frame, one row a policy: `age` at issue, `plan`, `term` (blank is for life), `duration`
-        and `amount`; and optionally any other term of `premium`, `i`, `rating`, `status` and
-        `count`. A Dask frame gives a Dask frame, and nothing is computed yet. A path gives the
-        file's own columns too, and may need `sheet` or `encoding`.
-    tables, by
-        A table; or a dict of them, and the column or columns that hold each policy's key.
-        On a `MultiState`, the policies have a `state`, and the terms of `model.policy`.
-    columns
-        Your own headings, as in `{"age": "Entry"}`. Map `premium` (yearly) or `instalment` (one
-        payment) to value on the premiums that are charged.
-    ignore
-        Headings that do not matter, or "rest". Any other column that goes unused is warned of.
-    products
-        Terms by the code in the column `product`: a dict of dicts, a frame or a path.
-    priced_on, priced_expenses
-        The tables on which the premiums are fixed, so that other `tables` or `i` do not reprice;
-        and the first year's expenses that they were set on, if those are not `expenses`.
-    valuation_date, age_rule, dayfirst
-        A column `issue` of dates then gives the duration. With `birth` too it gives the age, by
-        the rule "last", "nearest" or "next" birthday, or "exact". `dayfirst` reads 03/04/2020.
-    basis_at
-        "valuation" if a curve starts today and `expenses` are this year's; or "issue" if both
-        start at each policy's issue.
-    amounts_at
-        "valuation" if `amount`, `maturity` and the premium are this policy year's; or "issue" if
-        they are the first year's. Left out, each of these two is "issue", with a warning wherever
-        that changes a figure.
-    errors
-        Bad rows "raise" together; or with "coerce", they are NaN, with a column `reason`.
-    expenses, method, i, fractional
-        As in `reserve`.
-    fixed
-        A keyword such as `plan="term"` stands for a missing column.
+    A Dask frame gives a Dask frame, and nothing is computed yet. A path gives the file's own
+    columns too.
 
     Examples
     --------
@@ -186,7 +156,7 @@ def _of_dask(policies: Any, valuation: Valuation, *, coerce: bool) -> Any:
 def _of_partition(
     part: pd.DataFrame,
     shown: pd.DataFrame | None = None,
-    repeated: "pd.Series[int] | None" = None,
+    repeated: pd.Series[int] | None = None,
     *,
     valuation: Valuation,
     coerce: bool,

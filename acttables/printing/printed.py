@@ -1,5 +1,7 @@
 """A printed table: made from a layout, shown in a notebook, and saved in any format."""
 
+from __future__ import annotations
+
 import csv
 import io
 import os
@@ -20,6 +22,7 @@ from acttables.frames.basis import basis_of
 from acttables.frames.life.making import as_radix
 from acttables.frames.period.table import continued
 from acttables.frames.recognising import table_of
+from acttables.guidance.public import public
 from acttables.interest.rates.curve import Curve
 from acttables.interest.rates.level import level_interest
 from acttables.interest.rates.percent import percent
@@ -55,6 +58,7 @@ ENDINGS = (".csv", ".xlsx", ".pdf", *_TEXTS)
 _SHOWN = 600
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Printed:
     """A table rounded and set as printed. `str` gives it as text."""
@@ -77,7 +81,10 @@ class Printed:
         return frame.astype(dict.fromkeys(whole, int)).set_index(list(frame.columns[: block.keys]))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write .txt, .csv, .md, .html, .tex, .typ, .xlsx, or with the extra "pdf", .pdf."""
+        """Write .txt, .csv, .md, .html, .tex, .typ, .xlsx, or with the extra "pdf", .pdf.
+
+        >>> at.printed("ilt").save("ilt.html")
+        """
         target, ending = ending_of(path, ENDINGS)
         with replacing(target) as file:
             if ending == ".xlsx":
@@ -133,6 +140,7 @@ class Printed:
         return text.getvalue()
 
 
+@public
 def printed(
     layout: str | os.PathLike[str] | Mapping[str, Any],
     table: pd.DataFrame | Lives | MultiState | str | os.PathLike[str] | None = None,

@@ -1,5 +1,7 @@
 """Reading tables from files as people save them."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
@@ -14,6 +16,7 @@ from acttables.files.grids.opening import File, name_of, naming, sheets_of
 from acttables.files.grids.sheet import Sheet
 from acttables.frames.basis import KEY, basis_of, revised
 from acttables.frames.select.making import LAYOUTS
+from acttables.guidance.public import public
 from acttables.interest.rates.time_value import Rate
 from acttables.reading.finding.found import Found, Options
 from acttables.reading.finding.generations import generational_tables
@@ -38,6 +41,7 @@ _APPLIES = {
 }
 
 
+@public
 def scan(
     path: File, *, sheet: str | int | None = None, encoding: str | None = None
 ) -> pd.DataFrame:
@@ -66,6 +70,7 @@ def scan(
     return found.astype({"first_age": int, "last_age": int}) if is_whole else found
 
 
+@public
 def read(
     path: File,
     *,

@@ -1,5 +1,7 @@
 """Forms of pension, and the factors that turn one into another."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields
@@ -12,6 +14,7 @@ from acttables.arrays import Real
 from acttables.arrays.arguments import as_flag
 from acttables.arrays.checks import not_negative
 from acttables.errors import ActTablesError, require
+from acttables.guidance.public import public
 from acttables.interest.rates.discount import Discount, v
 from acttables.interest.rates.percent import read_growth, read_rate
 from acttables.mortality.joint import Joint
@@ -21,6 +24,7 @@ from acttables.values.summation import present_value
 from acttables.vocabulary import Argument, Numbers, Percents
 
 
+@public
 @dataclass(frozen=True)
 class Pension:
     """A form of pension, for `conversion`. By default it is for life, from now.

@@ -1,5 +1,7 @@
 """Saving tables in the format that the file's ending names."""
 
+from __future__ import annotations
+
 import csv
 import io
 import json
@@ -18,6 +20,7 @@ from acttables.files.grids.opening import sheets_of
 from acttables.files.paths import as_path, replacing
 from acttables.files.stamps import Stamp, as_text, stamped
 from acttables.frames.basis import KEY, basis_of
+from acttables.guidance.public import public
 from acttables.limits import LIMITS
 from acttables.reading.restoring import as_written
 from acttables.writing.workbook import write_workbook
@@ -62,6 +65,7 @@ _WRITERS: dict[str, Callable[[pd.DataFrame, Stamp, BinaryIO], None]] = {
 ENDINGS = (".xlsx", *_WRITERS)
 
 
+@public
 def save(
     tables: pd.DataFrame | Sequence[pd.DataFrame] | Mapping[str, pd.DataFrame],
     path: str | os.PathLike[str],

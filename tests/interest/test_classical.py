@@ -66,7 +66,7 @@ def test_a_hand_method_says_what_it_needs(how, words):
 
 
 def test_a_fund_that_buys_below_par_is_done_sooner():
-    """At the yield for which s_18 is s_20 at 4%, the level sum buys in the whole loan in 18 years."""
+    """Where s_18 at the yield is s_20 at 4%, the level sum buys in the loan in 18 years."""
     j = at.annuity_rate(1, 18, accumulated=a(20, 0.04) * 1.04**20)
     loan = at.Bond.cumulative(100, 0.04, 20, m=1, purchases=True)
     outstanding, service = 100.0, 100 / a(20, 0.04)

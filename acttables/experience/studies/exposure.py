@@ -1,5 +1,7 @@
 """Exposure to risk: a row for each year of each policy."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Hashable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -27,6 +29,7 @@ from acttables.experience.studies.census import (
 )
 from acttables.files.grids.opening import name_of, naming
 from acttables.frames.basis import KEY
+from acttables.guidance.public import public
 from acttables.portfolios import dates, valuation
 from acttables.portfolios.cells import Habits
 from acttables.portfolios.faults import SHOWN
@@ -64,6 +67,7 @@ class Exposing(TypedDict, total=False):
     encoding: str | None
 
 
+@public
 def expose(
     census: valuation.Policies,
     end: Day,
@@ -82,28 +86,6 @@ def expose(
 
     `exposure` is initial: a claim is exposed to the end of its year. `central_exposure` stops on
     the day of exit.
-
-    Parameters
-    ----------
-    census
-        A frame, a Dask frame or a path, one row a policy: `issue_date`, `term_date` (blank while
-        in force) and `status`. By age it needs `birth_date`, or the `age` at issue.
-    end, start
-        The last day of the study, and the first.
-    target
-        The status that is a claim, or several. Other exits only end the exposure.
-    by
-        "policy_year", "calendar_year" or "age" attained.
-    partial
-        Whether to "drop" or "keep" the policy year, or year of age, that is under way at `start`.
-        Left out, it is dropped with a warning of how many. A calendar year is always kept.
-    columns
-        Your own headings, as in `{"term_date": "Left"}`.
-    age_rule
-        With dates of birth, makes an `issue_age` by the "last", "nearest" or "next" birthday.
-        Years of age are then policy years.
-    dayfirst, sheet, encoding
-        As in `value`.
 
     Examples
     --------
@@ -235,7 +217,7 @@ class Exposure:
             names["age"] = "issue_age"
         return names
 
-    def _read(self, statuses: "pd.Series[Any] | None" = None) -> None:
+    def _read(self, statuses: pd.Series[Any] | None = None) -> None:
         """`statuses` are those of the whole, where this is a part."""
         columns, cells = self.census.columns, self.cells
         if self.path is not None:
@@ -365,8 +347,8 @@ class Exposure:
         self,
         part: pd.DataFrame,
         shown: pd.DataFrame | None,
-        statuses: "pd.Series[Any] | None",
-        repeated: "pd.Series[int] | None",
+        statuses: pd.Series[Any] | None,
+        repeated: pd.Series[int] | None,
     ) -> pd.DataFrame:
         if repeated is not None:
             times = [f"{key} in {count} rows" for key, count in repeated.iloc[:SHOWN].items()]

@@ -1,5 +1,7 @@
 """A study: claims and exposure added up by group, and compared with what was expected."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any, Unpack
@@ -18,6 +20,7 @@ from acttables.experience.studies.crude_rates import MANY_CLAIMS, crude_rates
 from acttables.experience.studies.expected import Expectation, Expected
 from acttables.experience.studies.exposure import PERIODS, Exposing, Exposure, Period
 from acttables.frames.basis import KEY, basis_of
+from acttables.guidance.public import public
 from acttables.interest.rates.percent import percent, read_rate
 from acttables.library import load
 from acttables.portfolios import headings
@@ -34,10 +37,11 @@ _EXPOSED = Spellings(
 _ROWS = 2**20
 
 
+@public
 def study(
     exposed: Policies,
     by: Headings = None,
-    expected: "Expected | None" = None,
+    expected: Expected | None = None,
     weight: Hashable = None,
     confidence: float | str = 0.95,
     tolerance: float | str = 0.05,
@@ -123,9 +127,7 @@ class Study:
         named = [self.period] * with_period + list(by)
         self.by = list(dict.fromkeys(_key(labels, h, self.period, self.columns) for h in named))
 
-    def adding(
-        self, expected: "Expected | None", expected_by: Headings, weight: Hashable
-    ) -> Adding:
+    def adding(self, expected: Expected | None, expected_by: Headings, weight: Hashable) -> Adding:
         weight = None if weight is None else headings.named(self.labels, weight)
         for label in self.labels:
             if headings.name_for(label) == "count" and label not in (weight, *self.by):
@@ -194,7 +196,7 @@ class Study:
                     yield adding(rows)
                     done(count)
 
-    def _expectation(self, expected: "Expected | None", by: Headings) -> Expectation | None:
+    def _expectation(self, expected: Expected | None, by: Headings) -> Expectation | None:
         require(
             by is None or isinstance(expected, Mapping), "expected_by goes with a dict of tables"
         )

@@ -1,5 +1,7 @@
 """Making a multiple-decrement table."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Mapping
 from typing import Any, Literal
@@ -18,6 +20,7 @@ from acttables.frames.decrement.table import DecrementTable, check_rates
 from acttables.frames.decrement.totals import total_among
 from acttables.frames.life.agreement import half_unit
 from acttables.frames.life.making import ages_from, as_radix
+from acttables.guidance.public import public
 from acttables.interest.rates.time_value import Rate
 from acttables.mortality.decrements import Decrements, dependent, from_forces
 from acttables.mortality.fractional import EACH_UNIFORM
@@ -29,6 +32,7 @@ GIVEN = ("dx", "qx", "independent", "force")
 _MARK = re.compile(r"exact[\s_]*age", re.IGNORECASE)
 
 
+@public
 def decrement_table(
     data: pd.DataFrame | Mapping[str, Any],
     *,

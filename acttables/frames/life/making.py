@@ -1,5 +1,7 @@
 """Making a life table from rates, survivors, deaths or a law."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -17,6 +19,7 @@ from acttables.frames.life.agreement import check_agreement
 from acttables.frames.life.source_columns import Sources
 from acttables.frames.life.table import Table
 from acttables.frames.select.table import SelectTable
+from acttables.guidance.public import public
 from acttables.interest.rates.time_value import Rate
 from acttables.mortality.closing import closed, closing_name
 from acttables.mortality.laws import LONGEST, Law, law_text, law_to_json, table_rates
@@ -26,6 +29,7 @@ from acttables.vocabulary import Closing, Column, Fractional
 _NOT_QX = re.compile(r"^(m_?x|mu|μ)(_?x)?$|force|intensit|hazard|central", re.IGNORECASE)
 
 
+@public
 def life_table(
     data: Column | pd.DataFrame | Law | None = None,
     *,
@@ -119,7 +123,7 @@ def as_radix(radix: float | None) -> float | None:
     return size
 
 
-def ages_from(data: "pd.DataFrame | pd.Series[Any]", first_age: int) -> Ages:
+def ages_from(data: pd.DataFrame | pd.Series[Any], first_age: int) -> Ages:
     """The data's own ages, or else ages counted from `first_age`."""
     ages = ages_of(data) or Ages(first_age, np.arange(len(data)))
     require(
@@ -165,7 +169,7 @@ def _sources(
     return Sources(ages.first, {source if given else _kind(values, numbers): numbers})
 
 
-def _series(name: str, values: Any) -> "pd.Series[Any]":
+def _series(name: str, values: Any) -> pd.Series[Any]:
     if isinstance(values, pd.Series):
         return values
     if isinstance(values, dict):
@@ -179,7 +183,7 @@ def _series(name: str, values: Any) -> "pd.Series[Any]":
     return pd.Series(list(values))
 
 
-def _kind(series: "pd.Series[Any]", values: Floats) -> str:
+def _kind(series: pd.Series[Any], values: Floats) -> str:
     """What a lone column is: by its name, or by numbers that can be nothing else."""
     named = source_labels(series.to_frame())
     if named:

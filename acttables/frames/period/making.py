@@ -1,5 +1,7 @@
 """Making a population table from central rates, or from deaths and exposures."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Mapping
 from typing import Any, Literal
@@ -14,6 +16,7 @@ from acttables.frames.basis import revised
 from acttables.frames.columns import age_labels, column
 from acttables.frames.life.making import ages_from, as_radix
 from acttables.frames.period.table import PeriodTable, check_lived
+from acttables.guidance.public import public
 from acttables.interest.rates.time_value import Rate
 from acttables.mortality.closing import MATERIAL
 from acttables.mortality.population import Years, infant_years, m_from, q_from
@@ -32,6 +35,7 @@ _HEADINGS = {"mx": "mx", "qx": "qx", "deaths": "deaths?", "exposure": "exposures
 _OPEN = re.compile(r"^\s*(\d+)\s*(\+|and over)\s*$")
 
 
+@public
 def period_table(
     mx: Column | pd.DataFrame | None = None,
     *,
@@ -130,7 +134,7 @@ def _of_frame(frame: pd.DataFrame, given: Mapping[str, Any]) -> dict[str, Any]:
     return {key: by_age[found[key]] for key in used} | others
 
 
-def _by_age(name: str, values: Any, first_age: int) -> "pd.Series[float]":
+def _by_age(name: str, values: Any, first_age: int) -> pd.Series[float]:
     if isinstance(values, Mapping):
         values = pd.Series(values).rename_axis("age")
     if np.ndim(values) != 1:
@@ -158,7 +162,7 @@ def _central(values: Mapping[str, Floats], ages: Floats) -> Floats | None:
     return values["deaths"] / values["exposure"]
 
 
-def _lived(ax: Any, ages: "pd.Index[int]") -> Floats:
+def _lived(ax: Any, ages: pd.Index[int]) -> Floats:
     """NaN where none is given."""
     if np.ndim(ax) == 0 and not isinstance(ax, Mapping):
         return np.full(ages.size, np.nan if ax is None else as_float("ax", ax))

@@ -1,5 +1,7 @@
 """Making a select table."""
 
+from __future__ import annotations
+
 import re
 from itertools import pairwise
 from typing import Any, Literal
@@ -16,6 +18,7 @@ from acttables.frames.columns import age_labels, column
 from acttables.frames.life.making import ages_from, as_radix, life_table
 from acttables.frames.recognising import table_of
 from acttables.frames.select.table import SelectTable, implied_rates
+from acttables.guidance.public import public
 from acttables.interest.rates.time_value import Rate
 from acttables.mortality.rates import Rates
 from acttables.mortality.select import Selection
@@ -24,6 +27,7 @@ from acttables.vocabulary import Closing, Column, Fractional, Numbers
 LAYOUTS = ("selection", "attained")
 
 
+@public
 def select_table(
     data: pd.DataFrame | Numbers,
     *,

@@ -1,5 +1,7 @@
 """Tables of compound interest, as DataFrames."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -11,6 +13,7 @@ from acttables.arrays import Floats
 from acttables.arrays.arguments import as_flag, as_floats
 from acttables.arrays.checks import positive, whole_number
 from acttables.errors import require
+from acttables.guidance.public import public
 from acttables.interest.loans.schedules import described
 from acttables.interest.rates.level import Interest, as_interest, level_interest
 from acttables.interest.rates.time_value import Rate, TimeValue
@@ -18,6 +21,7 @@ from acttables.limits import check_size
 from acttables.vocabulary import CertainMethod, Vary
 
 
+@public
 def interest_table(
     i: Rate, n: int | Sequence[float] = 50, *, premium: bool = False
 ) -> pd.DataFrame:
@@ -54,6 +58,7 @@ def interest_table(
     return described(table, kind="interest", i=rate.i if isinstance(rate.i, float) else None)
 
 
+@public
 def interest_constants(i: Rate, m: Sequence[float] = (1, 2, 4, 12, math.inf)) -> pd.DataFrame:
     """d, v and δ, and for each m: i(m), d(m), i/i(m), d/d(m), α(m) and β(m).
 
@@ -82,6 +87,7 @@ def interest_constants(i: Rate, m: Sequence[float] = (1, 2, 4, 12, math.inf)) ->
     return _table(level_interest(i), "m", as_floats("m", m), columns)
 
 
+@public
 def mthly_bounds(
     i: Rate,
     n: float | None,

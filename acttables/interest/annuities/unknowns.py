@@ -1,5 +1,7 @@
 """An annuity-certain's equation of value, solved for the payment, the term or the rate."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from typing import Any
@@ -11,6 +13,7 @@ from acttables.arrays.arguments import elementwise
 from acttables.arrays.checks import finite, not_negative, positive
 from acttables.arrays.roots import bisect
 from acttables.errors import require
+from acttables.guidance.public import public
 from acttables.interest.annuities.certain import Certain, certain
 from acttables.interest.flows.hand_yields import ByHand, YieldMethod, of_annuity
 from acttables.interest.loans.schedules import check_is_in_years
@@ -24,6 +27,7 @@ _STRONGEST = 30.0
 _LONGEST = 1e9
 
 
+@public
 def annuity_payment(
     i: Rate,
     n: Numbers | None = None,
@@ -67,6 +71,7 @@ def annuity_payment(
     return apply(as_interest(i), payment, {"value": value, **numbers}, choices, unsolved=reason)
 
 
+@public
 def annuity_term(
     i: Rate,
     payment: Numbers,
@@ -112,6 +117,7 @@ def annuity_term(
     )
 
 
+@public
 def annuity_rate(
     payment: Numbers,
     n: Numbers | None = None,

@@ -1,5 +1,7 @@
 """Bonds."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
@@ -13,6 +15,7 @@ from acttables.arrays.arguments import as_flag, as_float, as_floats, as_term, el
 from acttables.arrays.checks import not_negative, positive, whole_periods
 from acttables.arrays.snapping import ceil, is_whole
 from acttables.errors import choose, require, show
+from acttables.guidance.public import public
 from acttables.interest.bonds.pricing import AT_MATURITY, Instalments, Security
 from acttables.interest.flows.hand_yields import ByHand, YieldMethod
 from acttables.interest.loans.schedules import payments_a_year, periods_in, stacked
@@ -24,25 +27,10 @@ from acttables.interest.rates.time_value import Formula, Rate, apply, bind
 from acttables.vocabulary import Dates, DayCount, Numbers, Percents
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Bond:
     """A bond, or an array of them.
-
-    Parameters
-    ----------
-    face
-        The nominal amount.
-    coupon
-        A year's coupons as a share of the face, paid in `m` parts.
-    n
-        The years to redemption; `None` is irredeemable. Coupon dates count back from redemption,
-        so a term that is not whole periods lies between two of them.
-    redemption
-        The money repaid; by default the face.
-    tax
-        The rate of income tax on coupons.
-    last_period
-        With "simple", a bond with one coupon left is priced at simple interest, as spreadsheets do.
 
     Examples
     --------
@@ -73,7 +61,7 @@ class Bond:
         *,
         day_count: DayCount = "actual/actual",
         **terms: Any,
-    ) -> "Bond":
+    ) -> Bond:
         """A bond bought on one date and redeemed on another; `terms` are m, redemption and tax.
 
         The part of a coupon period is by "actual/actual", "30/360", "30/360 US" or "30E/360".
@@ -89,7 +77,7 @@ class Bond:
         return cls(face, coupon, n, **terms)
 
     @classmethod
-    def serial(cls, instalments: Mapping[float, float], coupon: Percents, **terms: Any) -> "Bond":
+    def serial(cls, instalments: Mapping[float, float], coupon: Percents, **terms: Any) -> Bond:
         """A bond redeemed by instalments: a dict from each time to the nominal amount drawn then.
 
         `terms` are m, redemption (the money for the whole face) and tax.
@@ -118,7 +106,7 @@ class Bond:
         denomination: float | None = None,
         purchases: bool = False,
         **terms: Any,
-    ) -> "Bond":
+    ) -> Bond:
         """A loan with a cumulative sinking fund: a level sum pays the interest and the drawings.
 
         There is a drawing with each coupon. With a `denomination`, whole bonds are drawn, and the
@@ -156,6 +144,10 @@ class Bond:
 
         By Makeham's formula it is K + (g / i(m)) (C - K), where g is the net coupon per 1 of C.
         With `fund_i`, the price yields i while a fund at that rate replaces the capital.
+
+        >>> bond = at.Bond(100, 0.06, 10.25)
+        >>> round(bond.price(0.05), 4), round(bond.price(0.05, clean=True), 4)
+        (109.9445, 108.4445)
         """
         is_clean = as_flag("clean", clean)
 
@@ -166,11 +158,21 @@ class Bond:
         return self._at(i, value, fund_i)
 
     def capital_value(self, i: Rate) -> Values:
-        """Makeham's K: the present value of the redemption money alone."""
+        """Makeham's K: the present value of the redemption money alone.
+
+        >>> loan = at.Bond.serial({1: 400, 2: 600}, 0.05, m=1)
+        >>> round(loan.capital_value(0.04), 2)
+        939.35
+        """
         return self._at(i, Security.capital)
 
     def accrued(self) -> Values:
-        """The share of the next coupon, after tax, for the time since the last."""
+        """The share of the next coupon, after tax, for the time since the last.
+
+        >>> bond = at.Bond(100, 0.06, 10.25)
+        >>> bond.accrued()
+        1.5
+        """
         return elementwise(self._on(Security.accrued), self._numbers(), {"m": self.m})
 
     def yield_rate(
@@ -230,7 +232,12 @@ class Bond:
         return stacked(build, {**self._numbers(), "m": self.m, **rate}, "bond")
 
     def drawings(self) -> pd.DataFrame:
-        """The borrower's schedule: the nominal `outstanding` and `drawn`, and the cost."""
+        """The borrower's schedule: the nominal `outstanding` and `drawn`, and the cost.
+
+        >>> loan = at.Bond.serial({1: 400, 2: 600}, 0.05, m=1)
+        >>> loan.drawings()["payment"].tolist()
+        [450.0, 630.0]
+        """
 
         def rows(**case: Any) -> pd.DataFrame:
             bond = self._on(lambda bond: bond)(**case)

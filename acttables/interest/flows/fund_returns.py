@@ -1,5 +1,7 @@
 """The return on a fund, and on money whose interest is reinvested at another rate."""
 
+from __future__ import annotations
+
 from typing import Literal, cast
 
 import numpy as np
@@ -10,6 +12,7 @@ from acttables.arrays.arguments import as_float, as_floats, elementwise
 from acttables.arrays.checks import frequency, not_negative, positive
 from acttables.arrays.roots import bisect
 from acttables.errors import choose, require, warn
+from acttables.guidance.public import public
 from acttables.interest.flows.equation_of_value import HIGHEST, LOWEST
 from acttables.interest.flows.present_value import Flows
 from acttables.interest.flows.timing import per_year
@@ -23,6 +26,7 @@ from acttables.interest.rates.time_value import Rate
 from acttables.vocabulary import Amounts, Dates, DayCount, Numbers, Times
 
 
+@public
 def dollar_weighted(
     opening: Numbers,
     closing: Numbers,
@@ -84,6 +88,7 @@ def dollar_weighted(
     return elementwise(simple, {"flows": whole.rows}, unsolved="on balance, nothing was invested")
 
 
+@public
 def time_weighted(values: Amounts, flows: Amounts, *, years: Numbers = 1) -> Values:
     """A fund's yearly time-weighted return: its growth between flows, linked together.
 
@@ -123,6 +128,7 @@ def _by_position(given: Amounts) -> Amounts:
     return given.reset_index(drop=True) if isinstance(given, pd.Series | pd.DataFrame) else given
 
 
+@public
 def reinvested_value(
     i: Rate,
     flows: Amounts,
@@ -153,6 +159,7 @@ def reinvested_value(
     return Flows.of(flows, times).measure(second, value, earned=earned, until=until)
 
 
+@public
 def reinvested_yield(
     flows: Amounts,
     times: Times | None = None,

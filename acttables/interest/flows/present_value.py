@@ -1,5 +1,7 @@
 """Cash flows at given times: their value, duration, convexity and equated time."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Mapping
 from typing import Literal, NamedTuple
@@ -12,6 +14,7 @@ from acttables.arrays.arguments import as_flag, as_float, as_floats, common_inde
 from acttables.arrays.batches import take
 from acttables.arrays.checks import not_negative
 from acttables.errors import choose, require
+from acttables.guidance.public import public
 from acttables.interest.flows.timing import as_times, labelled_times
 from acttables.interest.rates.day_counts import are_dates, as_days, years_between
 from acttables.interest.rates.discount import Discount, Flat, v
@@ -37,7 +40,7 @@ class Flows(NamedTuple):
         day_count: DayCount = "actual/365",
         *,
         origin_matters: bool = True,
-    ) -> "Flows":
+    ) -> Flows:
         if isinstance(flows, Mapping):
             require(times is None, "a dict of flows has its own times, so leave times out")
             flows, times = list(flows.values()), list(flows)
@@ -94,6 +97,7 @@ class Flows(NamedTuple):
         )
 
 
+@public
 def npv(
     i: Rate,
     flows: Amounts,
@@ -104,17 +108,6 @@ def npv(
     growth: float | str = 0,
 ) -> Values:
     """The present value of cash flows: Σ c_t v^t.
-
-    Parameters
-    ----------
-    flows
-        The amounts; or a dict from times to amounts. An array holds one stream in each row, and a
-        DataFrame one in each column.
-    times
-        In years, by default 0, 1, 2, ...; or dates, counted from the earliest by `day_count`.
-        An index on `flows` serves too, if it holds dates or is named as a time, such as "month".
-    forever, growth
-        Whether the last flow goes on for ever, as far apart as the last two, and its yearly growth.
 
     Examples
     --------
@@ -144,6 +137,7 @@ def lasting_growth(forever: bool, growth: float | str) -> float | None:
     return math.log1p(rate) if forever else None
 
 
+@public
 def duration(
     i: Rate,
     flows: Amounts,
@@ -160,6 +154,7 @@ def duration(
     return _sensitivity(i, Flows.of(flows, times, day_count), 1, kind)
 
 
+@public
 def convexity(
     i: Rate,
     flows: Amounts,
@@ -176,6 +171,7 @@ def convexity(
     return _sensitivity(i, Flows.of(flows, times, day_count), 2, kind)
 
 
+@public
 def equated_time(
     i: Rate,
     flows: Amounts,

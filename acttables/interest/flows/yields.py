@@ -1,15 +1,19 @@
 """The rates at which cash flows are worth nothing."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from acttables.arrays import Floats, Real, Values
 from acttables.arrays.arguments import elementwise
 from acttables.errors import require, show, warn
+from acttables.guidance.public import public
 from acttables.interest.flows.equation_of_value import forces
 from acttables.interest.flows.present_value import Flows, lasting_growth
 from acttables.vocabulary import Amounts, DayCount, Times
 
 
+@public
 def yields(
     flows: Amounts, times: Times | None = None, *, day_count: DayCount = "actual/365"
 ) -> Floats | list[Floats]:
@@ -32,6 +36,7 @@ def yields(
     return found if np.ndim(streams.rows) else found[0]
 
 
+@public
 def irr(
     flows: Amounts,
     times: Times | None = None,

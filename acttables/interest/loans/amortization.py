@@ -1,5 +1,7 @@
 """Loans, repaid by amortisation or by a sinking fund."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any, Literal
@@ -12,6 +14,7 @@ from acttables.arrays.arguments import as_flag, as_floats, as_term, in_order
 from acttables.arrays.checks import frequency, not_negative, positive, whole_number, whole_periods
 from acttables.arrays.snapping import NEAR, ceil, floor
 from acttables.errors import choose, require
+from acttables.guidance.public import public
 from acttables.interest.annuities.certain import certain
 from acttables.interest.loans.ledger import Ledger, Row, exact, extra_payments, money, precisely
 from acttables.interest.loans.schedules import (
@@ -27,6 +30,7 @@ from acttables.interest.rates.time_value import Rate, apply, bind
 from acttables.vocabulary import Argument, Numbers
 
 
+@public
 def amortize(
     principal: Numbers,
     i: Rate,
@@ -116,6 +120,7 @@ def amortize(
         return stacked(build, {"principal": principal, "n": n, **rate}, "loan", optional=["n"])
 
 
+@public
 def loan_balance(
     principal: Numbers,
     i: Rate,
@@ -173,6 +178,7 @@ def loan_balance(
     )
 
 
+@public
 def sinking_fund(
     principal: Numbers,
     i: Rate,
@@ -213,6 +219,7 @@ def sinking_fund(
         return stacked(build, numbers, "loan", optional=["fund_i"])
 
 
+@public
 def two_rate_annuity(i: Rate, n: Numbers, *, fund_i: Rate, m: Numbers = 1) -> Values:
     """The price of 1 a year that yields i, while a fund at `fund_i` replaces the price.
 

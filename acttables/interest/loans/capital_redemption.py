@@ -1,5 +1,7 @@
 """Capital redemption policies: endowments with no mortality."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
@@ -11,6 +13,7 @@ from acttables.arrays import Real, Values
 from acttables.arrays.checks import frequency, not_negative, positive, whole_periods
 from acttables.arrays.snapping import NEAR, ceil
 from acttables.errors import require
+from acttables.guidance.public import public
 from acttables.interest.annuities.certain import certain
 from acttables.interest.rates.discount import Discount, v
 from acttables.interest.rates.level import as_interest
@@ -25,6 +28,7 @@ class _Figures(NamedTuple):
     paid_up: Real
 
 
+@public
 @dataclass(frozen=True, eq=False)
 class CapitalRedemption:
     """A policy for `amount` after n years. Premiums are in advance, `m` a year for `pay` years.
@@ -57,11 +61,21 @@ class CapitalRedemption:
         return self._each(lambda figures: figures.premium)
 
     def reserve(self, t: Numbers) -> Values:
-        """The policy value at time t, just before a premium then due: tV = P s̈_t."""
+        """The policy value at time t, just before a premium then due: tV = P s̈_t.
+
+        >>> policy = at.CapitalRedemption(0.04, 20, amount=1000)
+        >>> round(policy.reserve(10), 2)
+        403.19
+        """
         return self._each(lambda figures: figures.reserve, t)
 
     def paid_up(self, t: Numbers) -> Values:
-        """The amount that the reserve buys if premiums stop at time t: tW = tV / v^(n-t)."""
+        """The amount that the reserve buys if premiums stop at time t: tW = tV / v^(n-t).
+
+        >>> policy = at.CapitalRedemption(0.04, 20, amount=1000)
+        >>> round(policy.paid_up(10), 2)
+        596.81
+        """
         return self._each(lambda figures: figures.paid_up, t)
 
     def _each(self, pick: Callable[[_Figures], Real], t: Numbers = 0) -> Values:

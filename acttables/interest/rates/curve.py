@@ -1,5 +1,7 @@
 """Interest that varies with time."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -11,6 +13,7 @@ from acttables.arrays import Floats, Real, Values
 from acttables.arrays.arguments import as_floats, common_index
 from acttables.arrays.checks import not_negative, positive
 from acttables.errors import require, show
+from acttables.guidance.public import public
 from acttables.interest.flows.timing import as_times, per_year
 from acttables.interest.rates.discount import Curved, Discount, Shape
 from acttables.interest.rates.forces import Function, Segments, Stepped
@@ -19,6 +22,7 @@ from acttables.interest.rates.time_value import Formula, TimeValue, apply
 from acttables.vocabulary import Argument, Numbers, Percents
 
 
+@public
 class Curve(TimeValue):
     """Interest that varies with time, made by `spot`, `forward`, `segments` or `force`.
 
@@ -37,26 +41,32 @@ class Curve(TimeValue):
         self._shape, self._description = shape, description
 
     @classmethod
-    def spot(cls, rates: Percents | Mapping[float, Any], times: Numbers | None = None) -> "Curve":
+    def spot(cls, rates: Percents | Mapping[float, Any], times: Numbers | None = None) -> Curve:
         """From effective yearly rates for terms of 1, 2, 3, ... years, or of `times`.
 
         A dict, or a Series with an index of its own, gives the terms too.
+
+        >>> curve = at.Curve.spot({1: 0.02, 5: 0.03})
+        >>> round(curve.discount(5), 6)
+        0.862609
         """
         ends, forces = _points(rates, times)
         forward = np.diff(forces * ends, prepend=0.0) / np.diff(ends, prepend=0.0)
         return cls._stepped("spot", ends, forward)
 
     @classmethod
-    def forward(
-        cls, rates: Percents | Mapping[float, Any], times: Numbers | None = None
-    ) -> "Curve":
-        """From effective yearly rates for years 1, 2, 3, ..., or for periods ending at `times`."""
+    def forward(cls, rates: Percents | Mapping[float, Any], times: Numbers | None = None) -> Curve:
+        """From effective yearly rates for years 1, 2, 3, ..., or for periods ending at `times`.
+
+        >>> round(at.Curve.forward([0.02, 0.04]).accumulate(2), 4)
+        1.0608
+        """
         return cls._stepped("forward", *_points(rates, times))
 
     @classmethod
     def segments(
         cls, first: Percents, second: float | str | None = None, third: float | str | None = None
-    ) -> "Curve":
+    ) -> Curve:
         """From the IRS's three spot rates: for payments before 5 years, before 20, and later.
 
         >>> curve = at.Curve.segments(0.0176, 0.0415, 0.0513)
@@ -73,7 +83,7 @@ class Curve(TimeValue):
         return cls(shape, f"segments({', '.join(map(percent, rates))})")
 
     @classmethod
-    def force(cls, function: Callable[[Any], Any]) -> "Curve":
+    def force(cls, function: Callable[[Any], Any]) -> Curve:
         """From the force of interest as a function of time: v(t) = exp(-∫ δ(s) ds).
 
         >>> round(at.Curve.force(lambda t: 1 / (10 + t)).accumulate(5), 9)
@@ -83,11 +93,21 @@ class Curve(TimeValue):
         return cls(Function(function), f"force({getattr(function, '__name__', '...')})")
 
     def spot_rate(self, t: Numbers) -> Values:
-        """The effective yearly rate from now to time t."""
+        """The effective yearly rate from now to time t.
+
+        >>> curve = at.Curve.spot({1: 0.02, 5: 0.03})
+        >>> round(curve.spot_rate(3), 6)
+        0.028327
+        """
         return apply(self, lambda discount, t: _mean_rate(discount, "t", t), {"t": t})
 
     def forward_rate(self, t: Numbers, n: Numbers = 1) -> Values:
-        """The effective yearly rate for the n years from time t."""
+        """The effective yearly rate for the n years from time t.
+
+        >>> curve = at.Curve.spot({1: 0.02, 5: 0.03})
+        >>> round(curve.forward_rate(1, 4), 6)
+        0.032515
+        """
 
         def rate(discount: Discount, t: Real, n: Real) -> Real:
             not_negative("t", t)
@@ -99,7 +119,7 @@ class Curve(TimeValue):
         return f"Curve.{self._description}"
 
     @classmethod
-    def _stepped(cls, kind: str, ends: Floats, forces: Floats) -> "Curve":
+    def _stepped(cls, kind: str, ends: Floats, forces: Floats) -> Curve:
         description = f"{kind}(for terms from {show(ends[0])} to {show(ends[-1])})"
         return cls(Stepped(np.append(0.0, ends[:-1]), forces, ends[-1]), description)
 

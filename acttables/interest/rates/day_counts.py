@@ -1,5 +1,7 @@
 """Dates, and the years between them."""
 
+from __future__ import annotations
+
 import datetime
 import re
 import reprlib
@@ -11,6 +13,7 @@ import pandas as pd
 from acttables.arrays import Floats, Mask, Real, Values
 from acttables.arrays.arguments import elementwise, like
 from acttables.errors import ActTablesError, choose, require
+from acttables.guidance.public import public
 from acttables.vocabulary import Argument, Dates, DayCount
 
 DAY_COUNTS = get_args(DayCount)
@@ -19,6 +22,7 @@ _ISO = re.compile(r"\d{4}-\d\d-\d\d(?=$|[T ])")
 _EPOCH = datetime.date(1970, 1, 1)
 
 
+@public
 def year_fraction(start: Dates, end: Dates, day_count: DayCount = "actual/365") -> Values:
     """The years from one date to another.
 

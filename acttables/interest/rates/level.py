@@ -1,5 +1,7 @@
 """A level rate of compound interest, in each of its forms."""
 
+from __future__ import annotations
+
 import reprlib
 from collections.abc import Callable
 from typing import Any, Literal, TypeAlias, cast, get_args
@@ -11,6 +13,7 @@ from acttables.arrays import Floats, Real, Values
 from acttables.arrays.arguments import as_flag, as_floats, elementwise, like
 from acttables.arrays.checks import positive
 from acttables.errors import ActTablesError, choose, require, show
+from acttables.guidance.public import public
 from acttables.interest.rates import conversions
 from acttables.interest.rates.conversions import check_times
 from acttables.interest.rates.discount import Flat
@@ -33,6 +36,7 @@ _FROM_I: dict[str, Callable[[Floats], Any]] = {
 }
 
 
+@public
 class Interest(TimeValue):
     """A level rate of compound interest, or an array of them.
 
@@ -73,7 +77,7 @@ class Interest(TimeValue):
         self._index = given.index if isinstance(given, pd.Series) else None
 
     @classmethod
-    def nominal(cls, rate: Percents, m: Numbers = 12) -> "Interest":
+    def nominal(cls, rate: Percents, m: Numbers = 12) -> Interest:
         """From i(m), a yearly rate convertible m times a year: 1 + i = (1 + i(m)/m)^m.
 
         >>> round(at.Interest.nominal(0.05, m=4).accumulate(3), 6)
@@ -82,8 +86,12 @@ class Interest(TimeValue):
         return cls._convertible(rate, m, 1)
 
     @classmethod
-    def nominal_discount(cls, rate: Percents, m: Numbers = 12) -> "Interest":
-        """From d(m), a yearly rate of discount convertible m times a year: v = (1 - d(m)/m)^m."""
+    def nominal_discount(cls, rate: Percents, m: Numbers = 12) -> Interest:
+        """From d(m), a yearly rate of discount convertible m times a year: v = (1 - d(m)/m)^m.
+
+        >>> round(at.Interest.nominal_discount(0.06, m=4).i, 6)
+        0.062319
+        """
         return cls._convertible(rate, m, -1)
 
     @property
@@ -112,19 +120,35 @@ class Interest(TimeValue):
         return apply(self, lambda flat: conversions.approximate_force(flat.delta), {})
 
     def i_m(self, m: Numbers) -> Values:
-        """The nominal rate convertible m times a year: i(m) = m ((1+i)^(1/m) - 1)."""
+        """The nominal rate convertible m times a year: i(m) = m ((1+i)^(1/m) - 1).
+
+        >>> round(at.Interest(0.06).i_m(12), 5)
+        0.05841
+        """
         return self._for_times(conversions.nominal, m)
 
     def d_m(self, m: Numbers) -> Values:
-        """The nominal rate of discount: d(m) = m (1 - v^(1/m))."""
+        """The nominal rate of discount: d(m) = m (1 - v^(1/m)).
+
+        >>> round(at.Interest(0.06).d_m(12), 5)
+        0.05813
+        """
         return self._for_times(lambda delta, m: conversions.nominal(delta, -m), m)
 
     def alpha(self, m: Numbers) -> Values:
-        """α(m) = i d / (i(m) d(m)). Under UDD, ä(m)_x = α(m) ä_x - β(m)."""
+        """α(m) = i d / (i(m) d(m)). Under UDD, ä(m)_x = α(m) ä_x - β(m).
+
+        >>> round(at.Interest(0.06).alpha(12), 5)
+        1.00028
+        """
         return self._for_times(conversions.alpha, m)
 
     def beta(self, m: Numbers) -> Values:
-        """β(m) = (i - i(m)) / (i(m) d(m))."""
+        """β(m) = (i - i(m)) / (i(m) d(m)).
+
+        >>> round(at.Interest(0.06).beta(12), 5)
+        0.46812
+        """
         return self._for_times(conversions.beta, m)
 
     def mthly_factor(
@@ -207,7 +231,7 @@ class Interest(TimeValue):
         return hash((self._forms["i"] + 0.0).tobytes())
 
     @classmethod
-    def _convertible(cls, rate: Percents, m: Numbers, sign: int) -> "Interest":
+    def _convertible(cls, rate: Percents, m: Numbers, sign: int) -> Interest:
         def force(rate: Real, m: Real) -> Real:
             check_times(m)
             require(

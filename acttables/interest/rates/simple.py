@@ -1,17 +1,21 @@
 """Simple interest and commercial discount."""
 
+from __future__ import annotations
+
 from typing import Any, cast
 
 from acttables.arrays import Real, Values
 from acttables.arrays.arguments import elementwise
 from acttables.arrays.checks import finite, not_negative
 from acttables.errors import ActTablesError, require
+from acttables.guidance.public import public
 from acttables.interest.rates.day_counts import year_fraction
 from acttables.interest.rates.percent import read_rate
 from acttables.interest.rates.time_value import Rate
 from acttables.vocabulary import Dates, DayCount, Numbers, Percents
 
 
+@public
 def simple_interest(
     principal: Numbers,
     i: Rate,
@@ -43,6 +47,7 @@ def simple_interest(
     )
 
 
+@public
 def commercial_discount(
     amount: Numbers,
     d: Percents,

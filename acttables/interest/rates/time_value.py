@@ -1,5 +1,7 @@
 """What a level rate and a curve have in common: moving money through time."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, Literal, TypeAlias
@@ -11,6 +13,7 @@ from acttables.arrays.arguments import as_floats, as_term, elementwise
 from acttables.arrays.checks import finite, not_negative
 from acttables.arrays.snapping import split
 from acttables.errors import choose
+from acttables.guidance.public import public
 from acttables.interest.annuities.certain import DIVERGES, certain
 from acttables.interest.annuities.varying import term_for
 from acttables.interest.rates.discount import Discount, Flat
@@ -22,6 +25,7 @@ Formula = Callable[..., Any]
 _BLOCK = 2**15
 
 
+@public
 class TimeValue(ABC):
     """Compound interest, at a level rate or along a curve."""
 
@@ -68,21 +72,6 @@ class TimeValue(ABC):
         method: OneOrMany[CertainMethod] = "exact",
     ) -> Values:
         """An annuity-certain of 1 a year: a_n = (1 - v^n) / i.
-
-        Parameters
-        ----------
-        n
-            The term in years; `None` or `math.inf` is for ever. At a level rate it may be any
-            fraction, and the formula above then holds as it stands.
-        due, defer, m, vary, steps, growth
-            As in `a_x`. A level annuity also takes m = 1/r, which pays r every r years.
-            `vary` may also be a function of time, which gives the yearly rate of payment then.
-        increase
-            Added to the 1 in each later year.
-        every
-            Pays 1 every so many years. `vary` and `growth` then go by the payment.
-        method
-            "exact", or the yearly value times an approximate `mthly_factor`: "usual" or "closer".
 
         Examples
         --------

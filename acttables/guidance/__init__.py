@@ -1,0 +1,1 @@
+"""What `help` shows, and where a wrong guess is sent."""
