@@ -145,7 +145,7 @@ class ProfitTest:
         return plot(self.frame, ax=ax)
 
     def to_excel(self, path: str | os.PathLike[str]) -> None:
-        """Write the test and its analysis of surplus, with the measures on the sheet Basis.
+        """Write the test and its analysis of surplus, under a summary of its measures.
 
         >>> policy = ilt.act.policy(40, 10, plan="term", amount=100_000, premium=500)
         >>> test = policy.profit_test(0.06, 0.10, reserves=0, before=100)

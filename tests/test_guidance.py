@@ -47,7 +47,8 @@ def test_the_arguments_behind_two_stars_are_listed():
     assert set(Choosing.__annotations__) <= listed(at.graduate) & listed(at.forecast)
     settings = set(inspect.signature(Valuation).parameters) - {"keywords", "_besides", "tables"}
     for member in (at.Act.value, at.Act.cashflows, at.sensitivity, at.simulate, at.surplus):
-        assert settings <= listed(member)
+        assert settings - {"method"} <= listed(member)
+    assert "method" in listed(at.Act.value) - listed(at.Act.cashflows)
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
@@ -72,9 +73,13 @@ def age_audits(
     if not (_AGE.match(heading) or words.AGE.search(heading)):
         return
     key, figures = columns[0], tuple(columns[1:])
-    block, terms = Block(key, key.values, figures), terms_across(figures)
+    filled = set(np.flatnonzero(sheet.is_number[key.rows].any(axis=0)).tolist())
+    others = sorted(filled - {int(column.columns[0]) for column in columns})
+    unheaded = (Column(sheet, key.rows, np.full(key.rows.size, k)) for k in others)
+    headed, terms = Block(key, key.values, figures), terms_across(figures)
+    block = replace(headed, columns=(*figures, *unheaded))
     if table is not None and figures:
-        yield block, partial(_against, block, _grids(block, terms), table, i)
+        yield block, partial(_against, block, _grids(headed, terms), table, i)
     elif terms is not None and (found := _unaided(block, Grid(key.values, figures, terms), i)):
         yield block, lambda: found
 
@@ -98,7 +103,7 @@ def _unaided(block: Block, grid: Grid, i: float | None) -> Audit | None:
         match = _best(grid, frame, _RATES if i is None else np.array([i]))
         if match.share > 0.85:
             return _report(block, [(grid, match)], frame)
-    return by_neighbours(block, grid.terms, i)
+    return by_neighbours(block, grid.columns, grid.terms, i)
 
 
 def _against(block: Block, grids: list[Grid], frame: pd.DataFrame, i: float | None) -> Audit:
@@ -123,8 +128,10 @@ def _against(block: Block, grids: list[Grid], frame: pd.DataFrame, i: float | No
 def _best(grid: Grid, frame: pd.DataFrame, rates: Floats) -> Match:
     """The function and the rate that give most of a sample of the cells."""
     rows = slice(None, None, max(grid.ages.size // 12, 1))
-    values, half = grid.values[rows], _halves(grid)[rows]
-    some = grid._replace(ages=grid.ages[rows])
+    across = slice(None, None, max(len(grid.columns) // 4, 1))
+    values, half = grid.values[rows, across], _halves(grid)[rows, across]
+    own = None if grid.rates is None else grid.rates[across]
+    some = Grid(grid.ages[rows], grid.columns[across], grid.terms[across], own)
     is_life = np.isinf(grid.terms).all()
     names = [n for n in _FUNCTIONS if not (is_life and "endowment" in n)]
     names += ["qx", "px", "lx", "dx", "ex", "Dx", "Nx", "Cx", "Mx"] * (len(grid.columns) == 1)

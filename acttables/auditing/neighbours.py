@@ -5,6 +5,7 @@ term h, every n gives hE_x, within the rounding of three cells, and these ranges
 An endowment insurance is 1 - dä, so that 1 less it obeys the same rule.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +15,9 @@ from acttables.auditing.figures import half_units
 from acttables.auditing.report import Audit, Finding, report
 from acttables.errors import warn
 from acttables.interest.rates.percent import percent
-from acttables.reading.finding.blocks import Block
+from acttables.reading.finding.blocks import Block, Column
 
-_MOST_BROKEN = 0.4
+_MOST_BROKEN, _FEW = 0.4, 15
 
 
 class Family(NamedTuple):
@@ -45,8 +46,10 @@ class Family(NamedTuple):
         return max(float(low.max() - high.min()), 0.0)
 
 
-def by_neighbours(block: Block, terms: Floats, i: float | None) -> Audit | None:
-    printed = np.column_stack([column.values for column in block.columns]).ravel()
+def by_neighbours(
+    block: Block, columns: Sequence[Column], terms: Floats, i: float | None
+) -> Audit | None:
+    printed = np.column_stack([column.values for column in columns]).ravel()
     half = 1.04 * half_units(printed)
     whole = 10.0 ** np.ceil(np.log10(np.max(printed[np.isfinite(printed)])))
     readings = {"an annuity or a term insurance": (0, 1), "an endowment insurance": (whole, -1)}
@@ -54,21 +57,27 @@ def by_neighbours(block: Block, terms: Floats, i: float | None) -> Audit | None:
         f = start + sign * printed
         families = _families(block.ages, terms, np.isfinite(f) & (f > 2 * half))
         broken = [family for family in families if family.gap(f, half)]
-        if len(families) < 3 or len(broken) > _MOST_BROKEN * len(families):
+        # In a small grid, one misprint may break most of the relations.
+        is_doubtful = len(broken) > _MOST_BROKEN * len(families)
+        if len(families) < 3 or (is_doubtful and len(families) > _FEW):
             continue
-        if not _are_discounts(families, f, half):
+        mended, after = _mended(families, f, half, terms.size), f.copy()
+        after[list(mended)] = list(mended.values())
+        if is_doubtful and (len(mended) > 1 or any(each.gap(after, half) for each in families)):
+            continue
+        if not _are_discounts(families, after, half):
             continue
         if i is not None:
             warn(f"its neighbours do not show that it is at {percent(i)}: give table= too")
         findings: list[Finding] = []
-        for cell, value in _mended(families, f, half, terms.size).items():
+        for cell, value in mended.items():
             row, k = divmod(cell, terms.size)
             places = -round(np.log10(2 * half[cell] / 1.04))
             expected = round((value - start) * sign, places)
-            findings.append((block.ages[row], block.columns[k].heading, printed[cell], expected))
+            findings.append((block.ages[row], columns[k].heading, printed[cell], expected))
         is_reached = np.isin(np.arange(f.size), list(set().union(*(e.cells for e in families))))
         reached, filled = (a.reshape(-1, terms.size).sum(0) for a in (is_reached, np.isfinite(f)))
-        checked = [c for k, c in enumerate(block.columns) if 2 * reached[k] >= filled[k]]
+        checked = [c for k, c in enumerate(columns) if 2 * reached[k] >= filled[k]]
         about = {
             "each column": name,
             "cells that neighbours reach": f"{reached.sum()} of {filled.sum()}",

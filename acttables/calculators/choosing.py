@@ -16,7 +16,8 @@ from acttables.frames.basis import KEY
 from acttables.writing import cells
 from acttables.writing.basis_sheet import write_basis
 from acttables.writing.save import ending_of
-from acttables.writing.workbook import TableSheet
+from acttables.writing.summary_sheet import write_summary
+from acttables.writing.table_sheet import TableSheet
 
 
 def write_policy(
@@ -60,17 +61,15 @@ def _listed(quote: Quote, premiums: Values, basis: dict[str, Any]) -> pd.DataFra
 
 def _write_values(book: Any, frame: pd.DataFrame, reason: str, premium: float | None) -> None:
     table, style = TableSheet.of("Policy", *stamped(frame)), cells.styles(book)
-    sheet, columns = table.write(book), table.plan.frame.columns.tolist()
     words = f"These are values, and will not recalculate: the formulas have no place for {reason}."
-    sheet.write_string(2, 0, words, style(italic=True, font_color="#C00000", valign="vcenter"))
-    sheet.set_row(2, 24)
+    sheet, columns = table.write(book, words), table.plan.frame.columns.tolist()
+    write_summary(book, [table], words)
     write_basis(book, {table.name: table.stamp}, [()])
     if premium is not None:
-        top, last, side = table.stamp["top"], table.stamp["top"] + len(frame), len(columns) + 1
+        top, last, side = table.stamp["top"], table.stamp["top"] + len(frame), len(columns) - 1
         look = style(bold=True, num_format=cells.MONEY if premium >= 10 else "0.000000")
-        sheet.set_column(side, side + 1, 16)
-        sheet.write_string(1, side, "Yearly premium", style(bold=True))
-        cells.write(sheet, 1, side + 1, premium, look)
-        inputs.define(book, sheet, "premium", 1, side + 1)
+        sheet.write_string(0, side - 1, "Yearly premium", style(bold=True, align="right"))
+        cells.write(sheet, 0, side, premium, look)
+        inputs.define(book, sheet, "premium", 0, side)
         spans = ([sheet.name, top + 1, k, last, k] for k in (0, columns.index("reserve")))
         sheet.insert_chart(last + 2, 0, calculator.reserve_chart(book, *spans))

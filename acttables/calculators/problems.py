@@ -7,7 +7,7 @@ from typing import Any
 from acttables.calculators import inputs
 from acttables.frames.select.table import label
 from acttables.writing import cells
-from acttables.writing.workbook import TableSheet
+from acttables.writing.table_sheet import TableSheet
 
 Problems = Mapping[str, str]
 """Formulas that are true of bad inputs, each with its message. The first that is true is shown."""

@@ -16,7 +16,7 @@ from acttables.frames.calls import policy_terms
 from acttables.frames.select.table import label
 from acttables.interest.rates.level import Interest
 from acttables.writing import cells
-from acttables.writing.workbook import TableSheet
+from acttables.writing.table_sheet import TableSheet
 
 NAME, WORKINGS = "Rate book", "Workings"
 

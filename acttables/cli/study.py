@@ -84,8 +84,9 @@ def run(given: argparse.Namespace) -> None:
     sheets = dict(zip(names, studies, strict=True))
     if given.graduate:
         sheets |= _graduated(studies[1], given.graduate)
-        if len(job.by) > 1:
-            each = job.rates(adding, sums, job.by, given.confidence, given.tolerance)
+        keys = [job.by[0], *(key for key in job.by[1:] if key != "attained_age")]
+        if len(keys) > 1:
+            each = job.rates(adding, sums, keys, given.confidence, given.tolerance)
             sheets |= _graduated_by_group(each, given.graduate)
     print(
         *(f"{name:<25}{words}" for name, words in studies[0].attrs["acttables"]["terms"]), sep="\n"

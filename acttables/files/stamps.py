@@ -1,12 +1,16 @@
 """What a saved file says of its table: the basis, the format's version, and a check on edits."""
 
 import hashlib
+import re
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from acttables.files.fidelity import KEYS, writable
+from acttables.files.grids.numerals import is_ambiguous
+from acttables.files.grids.sheet import Sheet
 from acttables.frames.basis import basis_of
 from acttables.frames.columns import source_labels
 from acttables.frames.editing import with_basis
@@ -16,6 +20,9 @@ from acttables.vocabulary import Cell
 
 FORMAT = 3
 """The layout of workbooks. Other files are format 1, or 2 if they need anything of `fidelity`."""
+
+SUMMARY = "Summary"
+"""The sheet of a workbook that holds no table and no input."""
 
 LIVES = ("life", "select", "decrement")
 REMADE = ("interest", "loan", "sinking fund")
@@ -32,6 +39,7 @@ OF_THE_FILE = ("format", "index", "check", "top", "derived", "headings", *KEYS)
 
 Stamp = dict[str, Any]
 
+_CODE = re.compile(r"0\d|.*[%‰]")
 _NAMES = {"i": "interest_rate", "radix": "radix", "principal": "principal", "fund_i": "fund_rate"}
 
 
@@ -40,8 +48,11 @@ def defined_name(key: str, table: int) -> str:
     return _NAMES[key] + (f"_{table + 1}" if table else "")
 
 
-def stamped(frame: pd.DataFrame) -> tuple[pd.DataFrame, Stamp]:
-    """The frame to save. A life table is worked out afresh, so that nothing in it is stale."""
+def stamped(frame: pd.DataFrame, *, as_figures: bool = False) -> tuple[pd.DataFrame, Stamp]:
+    """The frame to save. A life table is worked out afresh, so that nothing in it is stale.
+
+    With `as_figures`, what a valuation read as numbers from a text file is saved as numbers.
+    """
     basis = basis_of(frame)
     kind = basis.get("kind") or ("life" if {"qx", "lx"} & set(source_labels(frame)) else "values")
     if kind in LIVES:
@@ -52,12 +63,32 @@ def stamped(frame: pd.DataFrame) -> tuple[pd.DataFrame, Stamp]:
         basis = {**basis_of(frame), "radix": radix, "check": rates_check(frame)}
     elif kind == "generational":
         basis = basis_of(frame := with_basis(frame, None, None))
+    elif kind == "valuation" and as_figures and basis.get("file"):
+        frame = _with_figures(frame, basis["columns"].values())
     elif "check" in basis and not _is_as_made(frame, basis.pop("check")):
         basis = {"kind": "values"}  # edited or sliced since it was made
     frame, kept = writable(frame)
     if kind in REMADE and basis.get("kind") == kind:
         kept = {"index": kept["index"]}
     return frame, {"format": 2 if len(kept) > 1 else 1, "kind": kind, **basis, **kept}
+
+
+def _with_figures(frame: pd.DataFrame, headings: Iterable[str]) -> pd.DataFrame:
+    """Text that could be read two ways, or is a code such as 007, is left as it is."""
+    frame = frame.copy()
+    for name in (name for name in headings if list(frame).count(name) == 1):
+        texts = [cell for cell in frame[name].dropna().unique() if cell != ""]
+        is_plain = all(
+            isinstance(t, str) and not (is_ambiguous(t) or _CODE.match(t)) for t in texts
+        )
+        figures = (
+            Sheet.of(None, [[cell] for cell in texts]).values.ravel() if is_plain else np.empty(0)
+        )
+        if figures.size and np.isfinite(figures).all():
+            frame[name] = frame[name].map(dict(zip(texts, figures, strict=True))).astype(float)
+            is_whole = frame[name].notna().all() and not np.any(figures % 1)
+            frame[name] = frame[name].astype(np.int64 if is_whole else float)
+    return frame
 
 
 def _is_as_made(frame: pd.DataFrame, check: str | None) -> bool:

@@ -10,7 +10,7 @@ from acttables.errors import ActTablesError, show, warn
 from acttables.files.grids.names import place_of
 from acttables.files.grids.numerals import flagged_number
 from acttables.files.grids.sheet import Sheet
-from acttables.files.stamps import PLAIN_KEYS, Stamp, defined_name
+from acttables.files.stamps import PLAIN_KEYS, SUMMARY, Stamp, defined_name
 from acttables.frames.basis import KEY
 from acttables.values.columns import LIFE_COLUMNS
 from acttables.wording.basis import INPUTS
@@ -41,7 +41,7 @@ def saved_in(sheets: list[Sheet]) -> Iterator[Saved]:
             elif (row, k) == (0, 0) and "format" in below:
                 others = [other for other in sheets if other is not sheet]
                 found = list(_from_basis_sheet(sheet, others))
-                yield from (*found, *_copies(found, others))
+                yield from (*found, *_copies(found, [s for s in others if s.name != SUMMARY]))
 
 
 def _by_headings(sheet: Sheet) -> Iterator[Stamp]:
@@ -78,6 +78,8 @@ def _from_basis_sheet(basis: Sheet, others: list[Sheet]) -> Iterator[Saved]:
             stamp |= _inputs(others, names, stamp, k)
         # A sheet may have been renamed, or deleted.
         tables = [other for other in others if "top" not in stamp or not _is_of_inputs(other)]
+        if "top" in stamp and SUMMARY not in names:
+            tables = [table for table in tables if table.name != SUMMARY]
         by_place = tables[k - 1 : k] if len(tables) == len(names) else []
         for sheet in ([other for other in others if other.name == name] or by_place)[:1]:
             yield Saved(sheet, _heading_row(sheet, stamp), stamp)
@@ -131,7 +133,7 @@ def _inputs(sheets: list[Sheet], tables: list[str], stamp: Stamp, k: int) -> Sta
         labelled = (
             _number(sheet, int(row), k, key)
             for sheet in sheets
-            if sheet.name not in tables and sheet.cells.shape[1] > k
+            if sheet.name not in (*tables, SUMMARY) and sheet.cells.shape[1] > k
             for row in np.flatnonzero(sheet.cells[:, 0] == INPUTS[key])
         )
         value = next(labelled, None) if "#REF!" in reference else _named(sheets, name, reference)

@@ -65,7 +65,7 @@ def lines_of(basis: Basis) -> Lines:
     keys = [key for key in dict.fromkeys([*_LABELS, *basis]) if key not in _UNSAID]
     lines = [(str(label), str(words)) for label, words in basis.get("terms") or ()]
     for key in (key for key in keys if basis.get(key) not in (None, [], {})):
-        label = "Table" if key == "source" and lines else _LABELS.get(key)
+        label = "Table" if key == "source" and "terms" in basis else _LABELS.get(key)
         lines.append((label or key.replace("_", " ").capitalize(), _part(key, basis[key])))
     return lines
 

@@ -54,6 +54,7 @@ _DECIMALS = {
     r"q\[x\].*|[qpm]x(_.*)?|exact_.*|[AP](x|\[x\])|un|vn|sn|an|inv_.n|Pn|in_force|lapse_rate": 6,
     r"p_.*": 6,
     r"estimate|se": 10,
+    r"z": 2,
     r"ä(x|\[x\])|ax|ae|credibility": 4,
     r"ex(_complete)?": 2,
 }

@@ -12,6 +12,7 @@ from acttables.contracts.contract import PLANS, TERMS
 from acttables.contracts.patterns import ByYear
 from acttables.errors import choose
 from acttables.frames.basis import basis_of, caption
+from acttables.interest.rates.percent import percent
 from acttables.wording.basis import Lines, in_words
 
 _LABELS = {
@@ -63,6 +64,9 @@ def model_name_of(given: Mapping[str, Any]) -> str:
 def assumptions_of(given: Mapping[str, Any]) -> Lines:
     """What a projection was given besides the policy."""
     texts = {name: _assumed(value) for name, value in given.items() if value is not None}
+    for name in ("earned", "lapse"):
+        if name in texts and np.asarray(given[name]).dtype.kind in "fi":
+            texts[name] = ", ".join(map(percent, np.ravel(given[name]).tolist()))
     return [(name.capitalize().replace("_", " "), text) for name, text in texts.items()]
 
 

@@ -38,6 +38,11 @@ def sections_of(record: Basis) -> dict[str, Lines]:
     }
 
 
+def valuation_title(record: Basis) -> str:
+    date = _date(record["valuation_date"])
+    return "Valuation" + f" of {record['file']}" * bool(record["file"]) + f" at {date}" * bool(date)
+
+
 def terms_in_words(record: Basis) -> Lines:
     """Where each term came from."""
     lines = [

@@ -99,7 +99,10 @@ def save(
     )
     require(len(named) == 1 or ending == ".xlsx", f"{ending} holds one table: write .xlsx")
     with replacing(target) as file:
-        ready = [(name or basis_of(t).get("name") or "Table", *stamped(t)) for name, t in named]
+        ready = [
+            (name or basis_of(t).get("name") or "Table", *stamped(t, as_figures=ending == ".xlsx"))
+            for name, t in named
+        ]
         content = io.BytesIO()
         if ending == ".xlsx":
             write_workbook(

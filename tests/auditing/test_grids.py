@@ -20,7 +20,7 @@ def unknown():
     return at.load("sult", i=0.0325).act.rated(1.37, 0.001)
 
 
-@pytest.mark.parametrize(("corner", "heading"), [("rate", "{}"), ("i \\ n", "n = {}")])
+@pytest.mark.parametrize(("corner", "heading"), [("rate", "{}"), ("i \\ n", "n = {}"), ("", "{}")])
 def test_rates_down_and_terms_across(corner, heading):
     i, n = np.arange(1, 11)[:, None] / 100, np.arange(1, 13)
     index = pd.Index([f"{k}%" for k in range(1, 11)], name=corner)
@@ -93,3 +93,15 @@ def test_an_audit_of_little_says_so_first_and_does_not_exit_clean(tmp_path, caps
 def test_the_examination_tables_raise_no_false_alarm(tmp_path, layout):
     at.printed(layout).save(tmp_path / "t.csv")
     assert at.audit(tmp_path / "t.csv").findings.empty
+
+
+def test_one_misprint_in_a_small_grid(unknown):
+    ages, terms = np.arange(20, 71, 10), [10, 20, 30, 40]
+    values = unknown.act.a_x(ages[:, None], terms, due=True).round(3)
+    grid = pd.DataFrame(values, pd.Index(ages, name="x"), [f"{n} years" for n in terms])
+    grid.loc[40, "20 years"] = round(values[2, 1] + 0.09, 3)
+    assert at.audit(grid).findings[["age", "column"]].to_numpy().tolist() == [[40, "20 years"]]
+
+
+def test_a_column_that_has_lost_its_heading_is_named_as_unchecked(ilt):
+    assert at.audit(by_term(ilt).rename(columns={10: ""}), table=ilt).unchecked == ("C",)

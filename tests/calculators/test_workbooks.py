@@ -132,7 +132,7 @@ def test_a_rate_book_recalculates(tmp_path):
 def test_what_formulas_cannot_express_is_written_as_values_and_says_so(tmp_path, ilt, make, reason):
     policy, path = make(ilt), tmp_path / "p.xlsx"
     policy.to_excel(path)
-    note = openpyxl.load_workbook(path)["Policy"]["A3"].value
+    note = openpyxl.load_workbook(path)["Policy"]["A2"].value
     assert "These are values" in note
     assert reason in note
     found = table_in(path)["premium"] if np.ndim(policy.premium) else named(path, "premium")

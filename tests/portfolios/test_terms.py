@@ -99,7 +99,9 @@ def test_headings_of_the_premium_term(ilt, heading):
 
 
 def test_the_manual_lists_every_known_heading():
-    manual = (Path(__file__).parents[2] / "docs/portfolios.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/reference/portfolios.md").read_text(
+        encoding="utf-8"
+    )
     for name in headings.COLUMNS:
         assert [w for rank in headings.spellings(name) for w in rank if w not in manual] == []
 

@@ -10,11 +10,13 @@ from acttables.arrays import Floats
 from acttables.files.paths import replacing
 from acttables.portfolios.book import Book
 from acttables.portfolios.files.targets import write_csv, write_parquet
-from acttables.portfolios.files.workbook import write_workbook
+from acttables.portfolios.files.workbook import USED, write_workbook
 from acttables.portfolios.projecting import derivatives
+from acttables.portfolios.record import Record
 from acttables.portfolios.summary import Summary
 from acttables.portfolios.valuation import Valuation
 from acttables.portfolios.valuing import results
+from acttables.wording.results import unlike_theirs
 from acttables.writing.cells import check_fits
 from acttables.writing.save import ENDINGS, ending_of
 
@@ -35,7 +37,7 @@ def value_file(valuation: Valuation, output: str | None, *, coerce: bool) -> Out
         if ending == ".xlsx":
             check_fits(valuation.source.rows)
             outcome.derivatives = None if valuation.basis.method == "retrospective" else np.zeros(4)
-        batches = _valued(valuation, outcome, coerce=coerce)
+        batches = _valued(valuation, outcome, coerce=coerce, is_for_reading=ending == ".xlsx")
         if target is None:
             for _ in batches:
                 pass
@@ -50,7 +52,9 @@ def value_file(valuation: Valuation, output: str | None, *, coerce: bool) -> Out
     return outcome
 
 
-def _valued(valuation: Valuation, outcome: Outcome, *, coerce: bool) -> Iterator[pd.DataFrame]:
+def _valued(
+    valuation: Valuation, outcome: Outcome, *, coerce: bool, is_for_reading: bool
+) -> Iterator[pd.DataFrame]:
     from tqdm import tqdm
 
     rows = valuation.source.rows
@@ -61,10 +65,21 @@ def _valued(valuation: Valuation, outcome: Outcome, *, coerce: bool) -> Iterator
             if outcome.derivatives is not None:
                 outcome.derivatives += derivatives(book)
             theirs, ours = book.rows.frame, results(book, reserves, coerce=coerce)
+            ours = _for_reading(ours, book, valuation.record) if is_for_reading else ours
             ours.columns = pd.Index([_unlike(name, theirs.columns) for name in ours.columns])
             batch = pd.concat([theirs, ours], axis="columns")
             outcome.head = batch.head(10) if outcome.head.empty else outcome.head
             yield batch
+
+
+def _for_reading(ours: pd.DataFrame, book: Book, record: Record) -> pd.DataFrame:
+    """With the age and duration used, if the file lacks them, and no heading like one of theirs."""
+    rows = book.rows
+    if not {"age", "duration"} <= set(record["columns"]) - set(record["in_months"]):
+        ages = np.broadcast_to(rows.terms["age"].values(), rows.size).astype(float)
+        for k, (name, years) in enumerate(zip(USED, (ages, rows.t), strict=True)):
+            ours.insert(k, name, np.where(ours["reserve"].notna(), years, np.nan))
+    return ours.rename(columns=unlike_theirs(rows.frame.columns))
 
 
 def _unlike(name: str, taken: "pd.Index[str]") -> str:

@@ -16,7 +16,7 @@ from acttables.portfolios.headings import COLUMNS, is_label
 from acttables.portfolios.projecting import measures_of
 from acttables.portfolios.summary import NOT_VALUED, Summary
 from acttables.portfolios.valuation import Valuation
-from acttables.wording.valuation import basis_in_words, sections_of
+from acttables.wording.valuation import basis_in_words, sections_of, valuation_title
 from acttables.writing import cells
 from acttables.writing.basis_sheet import write_sections
 from acttables.writing.cells import MONEY, Style
@@ -27,6 +27,9 @@ Cell = tuple[Any, str | None]
 
 _FIGURE = re.compile(r"-?(0|[1-9]\d*|[1-9]\d{0,2}(,\d{3})+)(?:\.(\d+))?")
 _SWAPPED = str.maketrans(".,", ",.")
+USED = {"age at issue used": "General", "duration used, years": "0.0000"}
+"""The columns that say what each policy was taken to be, with their formats."""
+
 _PREMIUMS = "Premiums include those whose term has ended, and single premiums in full."
 
 
@@ -40,8 +43,7 @@ def write_workbook(
     """The `summary` and the `derivatives` fill as the batches are read."""
     with cells.workbook(file, in_memory=False, constant_memory=True) as book:
         style = cells.styles(book)
-        date = dict(basis_in_words(valuation.record)).get("Valuation date")
-        title = f"Valuation of {valuation.record['file']}" + (f" at {date}" if date else "")
+        title = valuation_title(valuation.record)
         sheets = [book.add_worksheet(name) for name in ("Policies", "Summary", "Basis")]
         _policies(sheets[0], style, batches, valuation)
         _summary(sheets[1], style, summary, derivatives, valuation.record, title)
@@ -49,6 +51,8 @@ def write_workbook(
         for sheet in sheets:
             sheet.fit_to_pages(1, 0)
             cells.set_up_printing(sheet, title)
+        sheets[0].set_header("&L&B " + title[:100].replace("&", "&&"))
+        sheets[1].activate()
 
 
 def _policies(
@@ -58,9 +62,7 @@ def _policies(
     for frame in batches:
         cells.check_fits(row + len(frame), frame.shape[1])
         columns = [
-            _as_given(column, valuation, formats)
-            if k < theirs
-            else [(value, MONEY if k < theirs + 2 else None) for value in column.tolist()]
+            _as_given(column, valuation, formats) if k < theirs else _ours(column)
             for k, (_, column) in enumerate(frame.items())
         ]
         if not row:
@@ -74,6 +76,11 @@ def _policies(
                 cells.write(sheet, row, k, None if is_empty else value, look)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, row, frame.shape[1] - 1)
+
+
+def _ours(column: "pd.Series[Any]") -> list[Cell]:
+    pattern = USED.get(str(column.name), MONEY if column.dtype.kind == "f" else None)
+    return [(value, pattern) for value in column.tolist()]
 
 
 def _headings(sheet: Any, style: Style, names: list[str], columns: list[list[Cell]]) -> None:
@@ -157,7 +164,10 @@ def _summary(
     sheet.set_column(0, 0, 22)
     sheet.set_column(1, first - 1, max([12, *(len(key) + 2 for key in keys)]))
     sheet.set_column(first, first + 3, max(len(f"{max(abs(total)):,.2f}") + 4, 16))
-    sheet.write_string(0, 0, title, style(bold=True, font_size=14))
+    sheet.write_string(0, 0, title, style(**cells.TITLE))
+    valued = [words for label, words in basis_in_words(about) if label.startswith("Valued on")]
+    more = f", and {len(valued) - 1} more: see Basis" * (len(valued) > 1)
+    cells.write(sheet, 1, 0, f"On {valued[0]}{more}" if valued else None)
     for k, name in enumerate(names):
         sheet.write_string(
             2, k, name, style(**cells.HEADING, align="left" if k < first else "right")
