@@ -88,7 +88,9 @@ def save(
     target, ending = ending_of(path, ENDINGS)
     named: list[tuple[Any, Any]]
     if isinstance(tables, pd.DataFrame):
-        named = [("Table", tables)]
+        basis = basis_of(tables)
+        is_book = basis.get("kind") == "valuation" and basis.get("file")
+        named = [("Policies" if is_book else "Table", tables)]
     elif isinstance(tables, Mapping):
         named = list(tables.items())
     else:

@@ -231,7 +231,7 @@ def test_an_export_goes_to_a_workbook_on_its_own_premiums_and_statuses(ilt, caps
     assert [row[0] for row in rows] == ["000101", "000104", "000105", "100106"]
     assert rows[0][3:9] == ("14/03/1980", "01/06/2015", 25, 250_000, "Monthly", 31.5)
     money = openpyxl.load_workbook("out.xlsx")["Policies"]
-    assert {money[f"{column}2"].number_format for column in "GIKL"} == {"#,##0.00"}
+    assert {money[f"{column}2"].number_format for column in "GIMN"} == {"#,##0.00"}
     lines = {row[0]: row[2:] for row in sheet_rows("Summary")}
     assert lines["Total"] == pytest.approx((3, 345_000, 8278, sum(reserves)))
     assert lines["Lapsed"][:2] == (1, 400_000)
@@ -332,7 +332,7 @@ def test_a_workbook_keeps_its_epoch_and_its_formats():
     book.save("in.xlsx")
     assert run("in.xlsx", "--valuation-date", "2026-04-03", output="out.xlsx") == 0
     sheet = openpyxl.load_workbook("out.xlsx")["Policies"]
-    assert sheet["G2"].value == pytest.approx(8319.12914891)
+    assert sheet["I2"].value == pytest.approx(8319.12914891)
     assert [(sheet[k].value, sheet[k].number_format) for k in ("A2", "E2")] == [
         (7, "000000"),
         (datetime.datetime(2020, 1, 2), "d mmm yyyy"),

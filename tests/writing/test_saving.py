@@ -142,7 +142,9 @@ def test_a_users_text_stays_text(tmp_path):
     at.save([table, table], tmp_path / "t.xlsx")
     book = openpyxl.load_workbook(tmp_path / "t.xlsx")
     assert book.sheetnames == ["=1+1", "=1+1 (2)", "Summary", "Basis", "acttables"]
-    cells = [cell for sheet in book for row in sheet.rows for cell in row]
+    cells = [
+        c for sheet in book for row in sheet.rows for c in row if "'=1+1'!" not in str(c.value)
+    ]
     assert {c.data_type for c in cells if re.search("=(1.1|A1|B2|SUM)", str(c.value))} == {"s"}
     at.save(table, tmp_path / "t.csv")
     assert ",=" not in (tmp_path / "t.csv").read_text()

@@ -83,7 +83,7 @@ def test_a_valued_file_is_saved_with_figures_and_totals(tmp_path, ilt):
     (source := tmp_path / "b.csv").write_text(BOOK)
     valued = at.value(source, ilt, columns={"premium": "Premium"})
     at.save(valued, path := tmp_path / "v.xlsx")
-    assert openpyxl.load_workbook(path)["Table"]["A5"].value == 40
+    assert openpyxl.load_workbook(path)["Policies"]["A5"].value == 40
     assert table_in(path)["Amount"].tolist() == [1000, 500]
     book = openpyxl.load_workbook(path)
     lines = {row[0]: row[1:5] for row in book["Summary"].iter_rows(values_only=True)}
