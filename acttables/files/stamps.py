@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterable
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -39,6 +39,7 @@ OF_THE_FILE = ("format", "index", "check", "top", "derived", "headings", *KEYS)
 
 Stamp = dict[str, Any]
 
+_MONEY = ("amount", "maturity", "premium", "instalment")
 _CODE = re.compile(r"0\d|.*[%‰]")
 _NAMES = {"i": "interest_rate", "radix": "radix", "principal": "principal", "fund_i": "fund_rate"}
 
@@ -64,7 +65,7 @@ def stamped(frame: pd.DataFrame, *, as_figures: bool = False) -> tuple[pd.DataFr
     elif kind == "generational":
         basis = basis_of(frame := with_basis(frame, None, None))
     elif kind == "valuation" and as_figures and basis.get("file"):
-        frame = _with_figures(frame, basis["columns"].values())
+        frame = _with_figures(frame, basis["columns"])
     elif "check" in basis and not _is_as_made(frame, basis.pop("check")):
         basis = {"kind": "values"}  # edited or sliced since it was made
     frame, kept = writable(frame)
@@ -73,10 +74,10 @@ def stamped(frame: pd.DataFrame, *, as_figures: bool = False) -> tuple[pd.DataFr
     return frame, {"format": 2 if len(kept) > 1 else 1, "kind": kind, **basis, **kept}
 
 
-def _with_figures(frame: pd.DataFrame, headings: Iterable[str]) -> pd.DataFrame:
+def _with_figures(frame: pd.DataFrame, headings: Mapping[str, str]) -> pd.DataFrame:
     """Text that could be read two ways, or is a code such as 007, is left as it is."""
     frame = frame.copy()
-    for name in (name for name in headings if list(frame).count(name) == 1):
+    for term, name in (pair for pair in headings.items() if list(frame).count(pair[1]) == 1):
         texts = [cell for cell in frame[name].dropna().unique() if cell != ""]
         is_plain = all(
             isinstance(t, str) and not (is_ambiguous(t) or _CODE.match(t)) for t in texts
@@ -87,7 +88,7 @@ def _with_figures(frame: pd.DataFrame, headings: Iterable[str]) -> pd.DataFrame:
         if figures.size and np.isfinite(figures).all():
             frame[name] = frame[name].map(dict(zip(texts, figures, strict=True))).astype(float)
             is_whole = frame[name].notna().all() and not np.any(figures % 1)
-            frame[name] = frame[name].astype(np.int64 if is_whole else float)
+            frame[name] = frame[name].astype(np.int64 if is_whole and term not in _MONEY else float)
     return frame
 
 

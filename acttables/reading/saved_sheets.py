@@ -88,7 +88,8 @@ def _from_basis_sheet(basis: Sheet, others: list[Sheet]) -> Iterator[Saved]:
 def _copies(originals: list[Saved], sheets: list[Sheet]) -> Iterator[Saved]:
     """A copied sheet has its original's headings, and its formulas use the same inputs."""
     for sheet in sheets:
-        if any(sheet is original.sheet for original in originals) or not sheet.cells.size:
+        is_known = any(sheet is original.sheet for original in originals) or _is_of_inputs(sheet)
+        if is_known or not sheet.cells.size:
             continue
         likeness = {}
         for k, original in enumerate(originals):

@@ -91,7 +91,9 @@ class TableSheet:
             pattern, width = cells.number_format(frame.iloc[:, k], decimals)
             pattern = "0.0%" if name in PERCENTS.get(self.stamp["kind"], ()) else pattern
             pattern = cells.PERCENT if (k, name) == (0, "i") else pattern
-            found.append((pattern, max(width, len(name), 11 * bool(self.meanings[k])) + 2))
+            found.append(
+                (pattern, max(width, len(self.heading_of(name)), 11 * bool(self.meanings[k])) + 2)
+            )
         return found
 
     @cached_property
@@ -111,6 +113,10 @@ class TableSheet:
                 found |= {k for k, n in enumerate(names) if re.match(rf"{initials}(x|\[x)", n)}
         return found
 
+    def heading_of(self, name: str) -> str:
+        headings = (self.stamp["headings"] or {}).items()
+        return next((str(text) for text, own in headings if own == name), name)
+
     def column_in_words(self, k: int) -> str:
         name, words = str(self.plan.frame.columns[k]), self.meanings[k]
         if self.stamp["kind"] in FLOWS:
@@ -121,9 +127,8 @@ class TableSheet:
         sheet, style = book.add_worksheet(self.name), cells.styles(book)
         frame, top, keys = self.plan.frame, self.stamp["top"], len(self.stamp["index"])
         cells.check_fits(top + len(frame), frame.shape[1])
-        shown = {name: text for text, name in (self.stamp["headings"] or {}).items()}
         for k, name in enumerate(map(str, frame.columns)):
-            self._column(sheet, style, k, shown.get(name, name))
+            self._column(sheet, style, k, self.heading_of(name))
         if top:
             self._title(sheet, style, note)
         sheet.freeze_panes(top + 1, keys)

@@ -133,3 +133,9 @@ def test_the_commands_csv_guards_a_plus_and_keeps_a_negative_number(tmp_path):
     source.write_text("age,duration,amount,plan,note\n40,1,9,whole life,+1\n41,1,9,whole life,-2\n")
     main(["value", str(source), "--table=ilt", "--i=6%", "--ignore=note", f"-o{target}"])
     assert pd.read_csv(target, dtype=str)["note"].tolist() == ["'+1", "-2"]
+
+
+@pytest.mark.parametrize("heading", ["Basis", "Table"])
+def test_the_basis_sheet_is_no_copy_of_a_table(tmp_path, heading):
+    at.save(pd.DataFrame({heading: [1.5, 2.5]}), tmp_path / "t.xlsx")
+    assert at.read(tmp_path / "t.xlsx")[heading].tolist() == [1.5, 2.5]
