@@ -30,7 +30,7 @@ def test_am92_has_the_rates_that_the_cmi_publishes():
 def test_the_pensioners_tables_have_the_books_figures(name, l65, annuity):
     table = at.load(name, i=0.04)
     assert (round(table.loc[65, "lx"], 3), round(table.act.a_x(65, due=True), 3)) == (l65, annuity)
-    cells = at.printed("pa92").frame.loc[f"{name.upper()} at 4%", 65]["value"]
+    cells = at.printed("pa92").frame.sort_index().loc[f"{name.upper()} at 4%", 65]["value"]
     assert (cells["lx"], cells["adue_x"]) == (l65, annuity)
 
 
