@@ -102,3 +102,25 @@ def test_income_and_outgo_that_grow_apart_for_ever(g, h):
 
 def test_outgo_for_a_term_is_taken_off():
     assert at.irr([0, 120], outgo=[100, 10]) == pytest.approx(0.1)
+
+
+def test_interpolation_beyond_its_two_rates_is_warned_of():
+    with pytest.warns(at.ActTablesWarning, match="not between 4% and 5%"):
+        at.annuity_rate(1, 20, present=5, method="interpolation", near=(0.04, 0.05))
+    at_an_end = at.annuity_rate(
+        1, 20, present=a(20, 0.05), method="interpolation", near=(0.04, 0.05)
+    )
+    assert at_an_end == pytest.approx(0.05)
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [{"interest_only": [1, 2]}, {"interest_only": -1}, {"interest_only": 5, "payment": 300}],
+)
+def test_a_fault_in_interest_only_is_named(terms):
+    with pytest.raises(at.ActTablesError, match="interest_only"):
+        at.amortize(1000, 0.05, 5, **terms)
+
+
+def test_a_loan_shows_that_it_may_be_bought():
+    assert "purchases=True" in repr(at.Bond.cumulative(100, 0.04, 20, purchases=True))

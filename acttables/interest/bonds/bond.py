@@ -258,6 +258,7 @@ class Bond:
         tax = self.tax if np.any(self._numbers()["tax"]) else None
         terms = {"m": self.m, "redemption": self.redemption, "tax": tax}
         terms |= {} if self.last_period == "compound" else {"last_period": repr(self.last_period)}
+        terms |= {"purchases": True} if self._instalments.may_be_bought else {}
         shown = [show(value) for value in (self.face, self.coupon, self.n)]
         shown += [f"{name}={show(value)}" for name, value in terms.items() if value is not None]
         count = len(self._instalments.parts)

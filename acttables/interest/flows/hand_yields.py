@@ -10,8 +10,8 @@ import numpy as np
 
 from acttables.arrays import Real
 from acttables.arrays.arguments import as_floats
-from acttables.errors import choose, require
-from acttables.interest.rates.percent import above_total_loss, read_rate
+from acttables.errors import choose, require, warn
+from acttables.interest.rates.percent import above_total_loss, percent, read_rate
 from acttables.vocabulary import Percents
 
 YieldMethod: TypeAlias = Literal["exact", "expansion", "interpolation"]
@@ -53,7 +53,13 @@ class ByHand(NamedTuple):
             return np.asarray((1 + expanded()) ** m - 1)
         j = tabulated[0]
         a, b = tabulated if len(tabulated) == 2 else (j - _STEP, j + _STEP)
-        return np.asarray((1 + j + (price - at(j)) * (b - a) / (at(b) - at(a))) ** m - 1)
+        found = j + (price - at(j)) * (b - a) / (at(b) - at(a))
+        if len(tabulated) == 2 and np.any((found - a) * (found - b) > _STEP**2):
+            warn(
+                f"the yield is not between {' and '.join(map(percent, self.rates))}, so the line "
+                "is carried beyond them, and may be far out: give near= a rate on each side of it"
+            )
+        return np.asarray((1 + found) ** m - 1)
 
 
 def of_annuity(a: Real, n: Real) -> Real:

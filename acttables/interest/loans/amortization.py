@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from acttables.arrays import Real, Values
-from acttables.arrays.arguments import as_flag, as_floats, as_term, in_order
+from acttables.arrays.arguments import as_flag, as_float, as_floats, as_term, in_order
 from acttables.arrays.checks import frequency, not_negative, positive, whole_number, whole_periods
 from acttables.arrays.snapping import NEAR, ceil, floor
 from acttables.errors import choose, require
@@ -82,8 +82,8 @@ def amortize(
         "recast=True levels the payments after each extra one: it needs extra, and no payment",
     )
     is_throughout = isinstance(interest_only, bool | np.bool_) and bool(interest_only)
-    waiting = periods_in(interest_only, times) if interest_only and not is_throughout else 0
-    if interest_only:
+    waiting = 0 if isinstance(interest_only, bool | np.bool_) else _waiting(interest_only, times)
+    if is_throughout or waiting:
         require(not in_advance, "interest_only is for payments in arrears: leave due out")
         require(
             payment is None or not (is_throughout or np.iterable(payment)),
@@ -103,6 +103,10 @@ def amortize(
             require(periods in (None, last), f"there are {last} payments, but n * m is {periods}")
         ledger = Ledger(discount, times, in_advance, places)
         require(waiting <= (periods or waiting), "interest_only is longer than the term n")
+        require(
+            payment is None or waiting != periods,
+            "interest_only runs for the whole term n, so payment would not be used: leave it out",
+        )
         first = (periods or 0) if is_throughout else waiting
         rows = ledger.amortized(
             _lent(principal, ledger), periods, payments, extra_payments(extra, last), recast, first
@@ -269,3 +273,10 @@ def _with_terms(
 
 def _frame(rows: Iterable[Row], *columns: str) -> pd.DataFrame:
     return pd.DataFrame(np.array(list(rows), dtype=float), columns=list(columns))
+
+
+def _waiting(interest_only: float, m: float) -> int:
+    """How many payments are of interest alone."""
+    years = as_float("interest_only", interest_only)
+    not_negative("interest_only", years)
+    return periods_in(years, m) if years else 0
