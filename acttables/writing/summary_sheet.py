@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from numbers import Real
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from acttables.files.grids.sheet import letters
 from acttables.files.stamps import SUMMARY, Stamp, defined_name
+from acttables.interest.rates.level import Interest
 from acttables.wording.basis import Lines, title_of
 from acttables.wording.valuation import basis_in_words, valuation_title
 from acttables.writing import cells
@@ -101,7 +103,7 @@ def _loan(page: _Page, loan: TableSheet) -> None:
             source = defined_name(key, loan.number) if key in loan.live else repr(stamp[key])
             page.figure(label, source, stamp[key], cells.PERCENT if key == "i" else cells.MONEY)
     if stamp.get("i") is not None and m != 1:
-        nominal = m * ((1 + stamp["i"]) ** (1 / m) - 1)
+        nominal = float(np.asarray(Interest(stamp["i"]).i_m(m)))
         formula = f"{m:g}*((1+B{page.row})^(1/{m:g})-1)"
         page.figure(f"Nominal rate, {m:g} times a year", formula, nominal, cells.PERCENT)
     paid, payments = loan.span("payment"), frame["payment"]
@@ -130,8 +132,11 @@ def _valuation(page: _Page, table: TableSheet) -> None:
     parts = sums.groupby(groups, sort=False) if groups else ()
     lines = [(", ".join(str(word) for word in key if word), part.sum()) for key, part in parts]
     page.heading("Totals, as saved", "Policies", *(labels[name] for name in names))
-    for words, figures in [*lines[: 100 * (len(lines) <= 100)], ("Total", sums.sum())]:
-        look = {"bold": True, "top": 1} if words == "Total" else {}
+    # A lapsed row has no reserve, but it still has its count and its amount.
+    is_in_force = "status" in table.stamp.get("defaults", ()) and "reason" not in frame
+    total = "Total" if is_in_force else "All rows, in force or not"
+    for words, figures in [*lines[: 100 * (len(lines) <= 100)], (total, sums.sum())]:
+        look = {"bold": True, "top": 1} if words == total else {}
         page.sheet.write_string(page.row, 0, words, page.style(**look))
         for k, figure in enumerate(figures.tolist(), start=1):
             pattern = cells.MONEY if k > 1 or figure % 1 else "#,##0"

@@ -12,6 +12,7 @@ import pandas as pd
 from acttables.files.grids.sheet import letters
 from acttables.files.stamps import FORMAT, LIVES, Stamp, defined_name
 from acttables.frames.basis import grounds
+from acttables.interest.rates.level import Interest
 from acttables.wording.basis import title_of
 from acttables.wording.columns import FLOWS, decimals_of, meaning
 from acttables.wording.results import PERCENTS, meanings_in, unlike_theirs
@@ -150,7 +151,7 @@ class TableSheet:
         formula = f'"i = "&ROUND(100*{name},8)&"%{f", {assumed}" * bool(assumed)}"'
         if self.stamp["kind"] in ("loan", "sinking fund") and i is not None and m != 1:
             words = f"% a year, convertible {m:g} times a year"
-            line += f", which is {round(100 * m * ((1 + i) ** (1 / m) - 1), 6):.10g}{words}"
+            line += f", which is {np.round(100 * Interest(i).i_m(m), 6):.10g}{words}"
             formula += f'&", which is "&ROUND(100*{m:g}*((1+{name})^(1/{m:g})-1),6)&"{words}"'
         if "i" in self.live and i is not None:
             cells.formula(sheet, 1, 0, formula, line, None)

@@ -91,3 +91,12 @@ def test_a_valued_file_is_saved_with_figures_and_totals(tmp_path, ilt):
     assert book.active["A1"].value == "Valuation of b.csv"
     assert table_in(path).columns.str.casefold().is_unique
     assert at.read(path)["premium"].tolist() == [9, 8]
+
+
+def test_a_total_that_has_lapsed_rows_in_it_says_so(tmp_path, ilt):
+    text = "Age,Duration,Plan,Amount,Status\n40,2,whole life,9,In force\n50,1,whole life,5,Lapsed\n"
+    (source := tmp_path / "b.csv").write_text(text)
+    at.save(at.value(source, ilt), path := tmp_path / "v.xlsx")
+    found = figures(path)
+    assert (found["whole life, In force"], found["All rows, in force or not"]) == (1, 2)
+    assert "Total" not in found
